@@ -1,0 +1,70 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** Imports point down this list and never back up. */
+const LAYERS = [
+  'hosts',
+  'cli',
+  'session',
+  'report',
+  'polly',
+  'schemas',
+  'mocks',
+  'recordings',
+  'secrets',
+  'matching',
+  'transports',
+  'http',
+  'base',
+];
+
+const layerRules = LAYERS.slice(1).map((layer, index) => {
+  // A transport knows no mocks, and nothing above it but the session and the hosts knows a transport.
+  const above = [...LAYERS.slice(0, index + 1), ...(index < 2 || layer === 'transports' ? [] : ['transports'])];
+  const folders = `^(\\.\\.\\/)+(${above.join('|')})\\/`;
+  const message = `${layer} may import only from the layers below it; see docs/architecture.md.`;
+  return {
+    files: [`src/${layer}/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [{ regex: folders, message }] }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `:matches(ImportExpression, CallExpression[callee.name='require']) > Literal[value=/${folders}/]`,
+          message,
+        },
+      ],
+    },
+  };
+});
+
+const codeceptGlobals = Object.fromEntries(
+  ['Feature', 'Scenario', 'xScenario', 'Before', 'After', 'Data', 'session'].map((name) => [name, 'readonly']),
+);
+
+export default typescript.config(
+  { ignores: ['dist', 'output', 'bench/node_modules'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.{ts,mts}'], extends: [typescript.configs.recommended] },
+  {
+    files: ['src/**/*.{ts,mts}'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      // Heavy libraries are required where they are first needed, some from code that cannot await.
+      '@typescript-eslint/no-require-imports': 'off',
+    },
+  },
+  {
+    // The entry points have to be `export =` modules, which carry their types in namespaces.
+    files: ['src/index.ts', 'src/wdio.ts'],
+    rules: { '@typescript-eslint/no-namespace': 'off', '@typescript-eslint/no-empty-object-type': 'off' },
+  },
+  ...layerRules,
+  {
+    files: ['test/**', 'examples/**', 'bench/**'],
+    languageOptions: { globals: { ...globals.browser, ...codeceptGlobals } },
+  },
+);

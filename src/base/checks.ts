@@ -1,0 +1,71 @@
+import { inspect, types } from 'node:util';
+import { closest, distance } from 'fastest-levenshtein';
+
+export const { isRegExp } = types;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+export function toArray<T>(value: T | T[] | undefined): T[] {
+  if (value === undefined) return [];
+  return Array.isArray(value) ? value : [value];
+}
+
+export function shorten(text: string, length = 80): string {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+export function messageOf(error: unknown): string {
+  return types.isNativeError(error) || error instanceof Error ? error.message : String(error);
+}
+
+export function count(amount: number, one: string, many = `${one}s`): string {
+  return `${amount} ${amount === 1 ? one : many}`;
+}
+
+export function refuse(what: string, expected: string, value: unknown): never {
+  const shown = shorten(inspect(value, { depth: 1, breakLength: Infinity }));
+  throw new TypeError(`${what} must be ${expected}, but got ${shown}.`);
+}
+
+export function checkChoice<T extends string>(what: string, value: unknown, choices: readonly T[]): T {
+  return choices.find((choice) => choice === value) ?? refuse(what, `one of ${choices.join(', ')}`, value);
+}
+
+export function checkText(what: string, value: unknown): string {
+  return typeof value === 'string' && value.trim() !== '' ? value : refuse(what, 'a non-empty string', value);
+}
+
+export function checkNumber(what: string, value: unknown, least: number, kind: 'whole' | 'any' = 'any'): number {
+  const fits = kind === 'whole' ? Number.isInteger(value) : Number.isFinite(value);
+  if (fits && (value as number) >= least) return value as number;
+  return refuse(what, `a ${kind === 'whole' ? 'whole ' : ''}number, ${least} or more`, value);
+}
+
+/** The known name that `name` is probably a slip for. */
+export function likelyMeant(name: string, known: readonly string[]): string | undefined {
+  const lowered = known.map((each) => each.toLowerCase());
+  const nearest = closest(name.toLowerCase(), lowered);
+  const isNear = distance(name.toLowerCase(), nearest) <= (nearest.length > 5 ? 2 : 1);
+  return isNear ? known[lowered.indexOf(nearest)] : undefined;
+}
+
+export function refuseKey(what: string, key: string, known: readonly string[], advice = ''): never {
+  const meant = likelyMeant(key, known);
+  const hint = meant ? ` Did you mean "${meant}"?` : advice;
+  throw new TypeError(`${what} has an unknown key "${shorten(key)}".${hint} Valid keys: ${known.join(', ')}.`);
+}
+
+export function checkKeys(what: string, value: unknown, known: readonly string[], advice = '') {
+  if (!isRecord(value)) refuse(what, `an object with any of ${known.join(', ')}`, value);
+  for (const key of Object.keys(value)) if (!known.includes(key)) refuseKey(what, key, known, advice);
+  return value;
+}
+
+/** CodeceptJS's `secret()` wrapper stands for its text. */
+export function unwrapSecret(value: unknown): unknown {
+  return isRecord(value) && typeof value.getMasked === 'function'
+    ? (value as { toString(): string }).toString()
+    : value;
+}

@@ -1,0 +1,73 @@
+import { isUtf8 } from 'node:buffer';
+import { brotliDecompressSync, inflateRawSync, unzipSync } from 'node:zlib';
+import { collect } from '../base/collections';
+import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
+import { headerOf, type HeaderMap } from './message';
+import { parseMultipart } from './multipart';
+
+export function contentTypeOf(message: { headers: HeaderMap }): string {
+  return headerOf(message, 'content-type') ?? '';
+}
+
+export function isForm(contentType: string): boolean {
+  return /^application\/x-www-form-urlencoded/i.test(contentType);
+}
+
+export function isTextType(contentType: string): boolean {
+  return /^text\/|json|xml\b|javascript|ecmascript|urlencoded|graphql|yaml/i.test(contentType);
+}
+
+/** Types whose responses reach the page piece by piece, and may never end. */
+export function isStreamType(contentType: string): boolean {
+  return /event-stream|ndjson|jsonl|json-seq|stream\+json|multipart\/(x-)?mixed|grpc|connect\+/i.test(contentType);
+}
+
+/** The body as text, if that gives the same bytes back. */
+export function asText(body: Buffer): string | undefined {
+  return isUtf8(body) && !body.includes(0) ? body.toString() : undefined;
+}
+
+/** Parsed JSON or form, else text, else the bytes. Undefined when there is no body. */
+export function parseBody(message: { headers: HeaderMap; body?: Buffer }): unknown {
+  const { body } = message;
+  if (!body?.length) return undefined;
+  const type = contentTypeOf(message);
+  const parts = parseMultipart(body, type);
+  if (parts) {
+    return collect<unknown>(
+      parts.map(({ name, filename, type, content }) => [
+        name,
+        filename === undefined ? content.toString() : { filename, type, content },
+      ]),
+    );
+  }
+  const text = /^(image\/(?!svg)|audio\/|video\/|font\/|application\/octet)/i.test(type) ? undefined : asText(body);
+  if (text === undefined) return Buffer.from(body);
+  // Pages send JSON as text/plain or as a form to avoid a preflight, so the content decides.
+  if (/json/i.test(type) || /^\s*[{[]/.test(text)) {
+    try {
+      return JSON.parse(text.replace(/^\uFEFF/, ''));
+    } catch {
+      // It only looked like JSON.
+    }
+  }
+  return isForm(type) ? collect(new URLSearchParams(text)) : text;
+}
+
+export function decompress(body: Buffer, contentEncoding = ''): Buffer {
+  const options = { maxOutputLength: LIMITS.bodyBytes };
+  try {
+    return contentEncoding
+      .toLowerCase()
+      .split(/\s*,\s*/)
+      .reduceRight((bytes, coding) => {
+        if (bytes.length === 0 || coding === '' || coding === 'identity') return bytes;
+        if (coding === 'br') return brotliDecompressSync(bytes, options);
+        if (coding === 'deflate' && (bytes[0]! & 0x0f) !== 8) return inflateRawSync(bytes, options);
+        return unzipSync(bytes, options);
+      }, body);
+  } catch (error) {
+    const isTooLarge = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+    throw new Error(isTooLarge ? BODY_TOO_LARGE : `its ${contentEncoding} body cannot be unpacked`, { cause: error });
+  }
+}

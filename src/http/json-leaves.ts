@@ -1,0 +1,50 @@
+import { createScanner } from 'jsonc-parser';
+
+export interface JsonLeaf {
+  /** Keys and indexes from the root. The array is reused: copy it to keep it. */
+  path: (string | number)[];
+  kind: 'key' | 'string' | 'literal';
+  /** A string's value; for any other leaf its text as written, so that long numbers keep their digits. */
+  value: string;
+  start: number;
+  end: number;
+}
+
+export function isJsonDocument(text: string): boolean {
+  if (!/^\s*[{[]/.test(text)) return false;
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Walks valid JSON without recursion, and with positions so that a leaf can be replaced and the rest left alone. */
+export function* jsonLeaves(text: string): Generator<JsonLeaf> {
+  const scanner = createScanner(text, true);
+  const path: (string | number)[] = [];
+  let previous = '';
+  for (scanner.scan(); scanner.getTokenOffset() < text.length; scanner.scan()) {
+    const start = scanner.getTokenOffset();
+    const end = start + scanner.getTokenLength();
+    const first = text[start]!;
+    const last = path.at(-1);
+    if (first === '{' || first === '[') {
+      path.push(first === '[' ? 0 : '');
+    } else if (first === '}' || first === ']') {
+      path.pop();
+      if (previous === '{' || previous === '[') yield { path, kind: 'literal', value: previous + first, start, end };
+    } else if (first === ',') {
+      if (typeof last === 'number') path[path.length - 1] = last + 1;
+    } else if (first === '"') {
+      const isKey = typeof last === 'string' && previous !== ':';
+      const value = scanner.getTokenValue();
+      if (isKey) path[path.length - 1] = value;
+      yield { path, kind: isKey ? 'key' : 'string', value, start, end };
+    } else if (first !== ':') {
+      yield { path, kind: 'literal', value: text.slice(start, end), start, end };
+    }
+    previous = first;
+  }
+}

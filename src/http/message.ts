@@ -1,0 +1,109 @@
+import { collect } from '../base/collections';
+
+/** Names are in lower case. A header that was sent more than once is an array. */
+export type HeaderMap = Record<string, string | string[]>;
+
+export interface HttpRequest {
+  method: string;
+  url: string;
+  headers: Record<string, string>;
+  body?: Buffer;
+  /** The browser or the exporting tool withheld the body, or the bytes of a file in it. */
+  bodyWithheld?: boolean;
+}
+
+export interface HttpResponse {
+  status: number;
+  statusText?: string;
+  headers: HeaderMap;
+  body: Buffer;
+  /** Why `body` is empty though the response had one. */
+  bodyMissing?: string;
+}
+
+export const NO_BODY: Buffer = Buffer.alloc(0);
+
+export const ABORT_REASONS = [
+  'failed',
+  'timedout',
+  'connectionrefused',
+  'internetdisconnected',
+  'blockedbyclient',
+  'aborted',
+] as const;
+export type AbortReason = (typeof ABORT_REASONS)[number];
+
+/** A request ends with a network error instead of a response. It is no fault of the scenario. */
+export class NetworkError extends Error {
+  constructor(
+    readonly reason: AbortReason,
+    message: string = reason,
+  ) {
+    super(message);
+  }
+
+  /** From a browser's or a tool's own words, such as `net::ERR_CONNECTION_REFUSED`. */
+  static from(text: string): NetworkError {
+    const letters = text.toLowerCase().replace(/[^a-z]/g, '');
+    return new NetworkError(ABORT_REASONS.findLast((reason) => letters.includes(reason)) ?? 'failed', text);
+  }
+}
+
+export interface Header {
+  name: string;
+  value: string;
+}
+
+/** Chromium and some exporters join a repeated header with newlines. */
+export function toHeaderMap(headers: Header[]): HeaderMap {
+  return collect(
+    headers.flatMap(({ name, value }) => value.split(/\r?\n/).map((line) => [name.toLowerCase(), line] as const)),
+  );
+}
+
+export function toHeaderList(headers: HeaderMap): Header[] {
+  const list: Header[] = [];
+  for (const [name, values] of Object.entries(headers)) {
+    if (Array.isArray(values)) for (const value of values) list.push({ name, value });
+    else list.push({ name, value: values });
+  }
+  return list;
+}
+
+export function toRequestHeaders(headers: HeaderMap): Record<string, string> {
+  const joined: Record<string, string> = {};
+  for (const [name, values] of Object.entries(headers)) {
+    const key = name.toLowerCase();
+    joined[key] = Array.isArray(values) ? values.join(key === 'cookie' ? '; ' : ', ') : values;
+  }
+  return joined;
+}
+
+export function headerOf(message: { headers: HeaderMap }, name: string): string | undefined {
+  const value = message.headers[name];
+  return Array.isArray(value) ? value[0] : value;
+}
+
+export function withoutHeaders<T>(headers: Record<string, T>, names: readonly string[]): Record<string, T> {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => !names.includes(name)));
+}
+
+export function isValidHeader({ name, value }: Header): boolean {
+  return /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !/[\0\r\n]/.test(value);
+}
+
+export function isRedirect(response: Pick<HttpResponse, 'status' | 'headers'>): boolean {
+  return [301, 302, 303, 307, 308].includes(response.status) && 'location' in response.headers;
+}
+
+export function allowsBody(method: string, status: number): boolean {
+  return method !== 'HEAD' && ![204, 205, 304].includes(status);
+}
+
+/** Bodies are handed to the browser decoded and whole, so headers about their transfer must not say otherwise. */
+export function forDelivery(method: string, response: HttpResponse): HttpResponse {
+  const headers = withoutHeaders(response.headers, ['content-encoding', 'transfer-encoding']);
+  if (!allowsBody(method, response.status)) return { ...response, headers, body: NO_BODY };
+  if ('content-length' in headers) headers['content-length'] = String(response.body.length);
+  return { ...response, headers };
+}

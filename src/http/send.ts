@@ -1,0 +1,54 @@
+import http from 'node:http';
+import https from 'node:https';
+import { messageOf } from '../base/checks';
+import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
+import { decompress } from './body';
+import { NetworkError, headerOf, withoutHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from './message';
+
+/** Sends one request from Node, for what a browser cannot be told to do. Redirects are the caller's to follow. */
+export async function sendFromNode(request: HttpRequest, signal: AbortSignal, proxy?: string): Promise<HttpResponse> {
+  const url = new URL(request.url);
+  const agent = proxy ? await proxyAgent(new URL(proxy), url) : false;
+  const headers = { ...withoutHeaders(request.headers, ['content-length']), 'accept-encoding': 'gzip, deflate, br' };
+  const client = url.protocol === 'https:' ? https : http;
+  const chunks: Buffer[] = [];
+  let incoming: http.IncomingMessage;
+  let size = 0;
+  try {
+    incoming = await new Promise((resolve, reject) => {
+      const outgoing = client.request(url, { method: request.method, headers, agent, signal }, resolve);
+      if (request.body) outgoing.setHeader('content-length', request.body.length);
+      outgoing.on('error', reject).end(request.body);
+    });
+    for await (const chunk of incoming as AsyncIterable<Buffer>) {
+      if ((size += chunk.length) > LIMITS.bodyBytes) break;
+      chunks.push(chunk);
+    }
+  } catch (error) {
+    const { code = '' } = error as NodeJS.ErrnoException;
+    const cause = messageOf(error) || code;
+    if (/CERT|SIGNATURE/.test(code)) {
+      throw new Error(`${cause}. Node sends this request, so name the certificate in NODE_EXTRA_CA_CERTS.`, {
+        cause: error,
+      });
+    }
+    if (signal.aborted) throw new NetworkError('aborted');
+    if (proxy) throw new Error(`the proxy at ${new URL(proxy).host} could not be used: ${cause}`, { cause: error });
+    throw new NetworkError(code === 'ECONNREFUSED' ? 'connectionrefused' : 'failed', cause);
+  }
+  if (size > LIMITS.bodyBytes) throw new Error(BODY_TOO_LARGE);
+  const head = {
+    status: incoming.statusCode!,
+    statusText: incoming.statusMessage,
+    headers: incoming.headers as HeaderMap,
+  };
+  if (proxy && head.status === 407)
+    throw new Error(`the proxy at ${new URL(proxy).host} refused its credentials (407)`);
+  return { ...head, body: decompress(Buffer.concat(chunks), headerOf(head, 'content-encoding')) };
+}
+
+async function proxyAgent(proxy: URL, target: URL): Promise<http.Agent> {
+  if (proxy.protocol.startsWith('socks')) return new (await import('socks-proxy-agent')).SocksProxyAgent(proxy);
+  if (target.protocol === 'https:') return new (await import('https-proxy-agent')).HttpsProxyAgent(proxy);
+  return new (await import('http-proxy-agent')).HttpProxyAgent(proxy);
+}
