@@ -1,0 +1,158 @@
+import { STATUS_CODES } from 'node:http';
+import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
+import { deferred, ignore } from '../../base/waiting';
+import {
+  NO_BODY,
+  NetworkError,
+  allowsBody,
+  headerOf,
+  isRedirect,
+  toRequestHeaders,
+  type AbortReason,
+  type HttpRequest,
+  type HttpResponse,
+} from '../../http/message';
+import { splitUrl } from '../../http/url';
+import { unlessGone, type Channel } from '../channel';
+import { exactBody } from '../decoded-body';
+import type { LiveResponse, PausedRequest, Want } from '../transport';
+import { describeContext, storeCookies } from './contexts';
+import { fromBidiHeaders, resourceTypeOf, toBidiHeaders, toBuffer, type Bytes, type NetworkEvent } from './protocol';
+
+export interface BidiLink {
+  channel: Channel;
+  collector: string | undefined;
+  warn(message: string): void;
+  /** Live requests by `hopOf`, each given the events that follow. */
+  watchers: Map<string, (method: string, event?: NetworkEvent) => void>;
+}
+
+/** A redirect keeps its request's id. */
+export function hopOf({ request, redirectCount }: NetworkEvent): string {
+  return `${request.request} ${redirectCount}`;
+}
+
+/** BiDi gives a real body only after the page has it, and Firefox cannot change a request, so `canChange` is false. */
+export class BidiRequest implements PausedRequest {
+  readonly request: HttpRequest;
+  readonly resourceType: string;
+  readonly frame: string | undefined;
+  readonly canChange = false;
+  readonly hidesCookies: boolean;
+
+  constructor(
+    private readonly link: BidiLink,
+    private readonly event: NetworkEvent,
+  ) {
+    const { method, url, headers } = event.request;
+    this.request = { method, url: url.replace(/#.*/, ''), headers: toRequestHeaders(fromBidiHeaders(headers)) };
+    this.resourceType = resourceTypeOf(event);
+    this.frame = event.context ?? undefined;
+    this.hidesCookies = 'goog:resourceType' in event.request;
+  }
+
+  /** Fills in what the event leaves out. */
+  async prepare(): Promise<void> {
+    await this.#readBody();
+    const { headers, url } = this.request;
+    // Chromium's event shows the headers as the page wrote them, before the browser added Origin and Cookie.
+    if (!this.hidesCookies || headers.origin || !/^(xhr|font|script)$/.test(this.resourceType)) return;
+    const page = headers.referer || (this.frame && (await describeContext(this.link.channel, this.frame))?.url);
+    const { origin } = splitUrl(page || url);
+    if (origin && origin !== splitUrl(url).origin) headers.origin = origin;
+  }
+
+  async #readBody(): Promise<void> {
+    const size = this.event.request.bodySize;
+    if (!size || ['GET', 'HEAD'].includes(this.request.method)) return;
+    const bytes = await this.#data('request');
+    const plain = bytes && toBuffer(bytes);
+    // Chromium labels a binary body as a string though it is base64, and Firefox turns bytes that are not UTF-8 into text.
+    const body =
+      plain &&
+      [plain, Buffer.from(bytes.value, 'base64'), Buffer.from(bytes.value, 'latin1')].find(
+        ({ length }) => length === size,
+      );
+    if (body ?? (plain && !plain.includes('\uFFFD'))) this.request.body = body ?? plain;
+    else this.request.bodyWithheld = true;
+  }
+
+  async fulfil({ status, statusText = STATUS_CODES[status] ?? '', headers, body }: HttpResponse): Promise<void> {
+    // Firefox drops the cookies of a redirect that it is handed.
+    if (isRedirect({ status, headers })) await storeCookies(this.link.channel, headers, this.request.url, this.frame);
+    await this.#command('network.provideResponse', {
+      statusCode: status,
+      reasonPhrase: statusText || ' ',
+      headers: toBidiHeaders(headers),
+      body: { type: 'base64', value: body.toString('base64') },
+    });
+  }
+
+  fail(reason: AbortReason): Promise<void> {
+    if (['timedout', 'connectionrefused', 'internetdisconnected'].includes(reason)) {
+      this.link.warn(
+        `WebDriver BiDi has one kind of network error, so the browser gets that one instead of '${reason}'.`,
+      );
+    }
+    return this.#command('network.failRequest');
+  }
+
+  pass(): Promise<void> {
+    return this.#command('network.continueRequest');
+  }
+
+  async send(want: Want): Promise<LiveResponse> {
+    const { watchers } = this.link;
+    const hop = hopOf(this.event);
+    const started = deferred<NetworkEvent | undefined>();
+    const ended = deferred<NetworkEvent | undefined>();
+    watchers.set(hop, (method, event) => {
+      started.resolve(event);
+      if (method === 'network.responseStarted') return;
+      watchers.delete(hop);
+      ended.resolve(event);
+    });
+    await this.pass();
+    const first = await started.promise;
+    if (!first?.response) throw NetworkError.from(first?.errorText ?? 'aborted');
+    const head = {
+      status: first.response.status,
+      statusText: first.response.statusText,
+      headers: fromBidiHeaders(first.response.headers),
+    };
+    const isEmpty =
+      isRedirect(head) || !allowsBody(this.request.method, head.status) || headerOf(head, 'content-length') === '0';
+    const without = (bodyMissing: string) => ({
+      ...head,
+      body: NO_BODY,
+      bodyMissing: isEmpty ? undefined : bodyMissing,
+    });
+    return {
+      response: without('it is still on its way'),
+      deliver: () => Promise.resolve(),
+      complete: async (cutShort) => {
+        if (want === 'head') return without('bodies of this resource type are not kept');
+        const last = await Promise.race([ended.promise, cutShort]);
+        if (last?.errorText && !/abort/i.test(last.errorText)) throw NetworkError.from(last.errorText);
+        if (last?.response) head.headers = { ...head.headers, ...fromBidiHeaders(last.response.headers) };
+        if (isEmpty || !last?.response)
+          return without('WebDriver BiDi gives a body only once the page has read all of it');
+        if (Number(last.response.content?.size) > LIMITS.bodyBytes) return without(BODY_TOO_LARGE);
+        const bytes = await this.#data('response');
+        return bytes
+          ? { ...head, ...exactBody(toBuffer(bytes), head, bytes.type === 'string') }
+          : without('the browser withheld its body');
+      },
+    };
+  }
+
+  async #data(dataType: 'request' | 'response'): Promise<Bytes | undefined> {
+    const { channel, collector } = this.link;
+    const params = { dataType, request: this.event.request.request, collector };
+    return (await channel.send<{ bytes: Bytes }>('network.getData', params).catch(ignore))?.bytes;
+  }
+
+  async #command(method: string, params: object = {}): Promise<void> {
+    await this.link.channel.send(method, { request: this.event.request.request, ...params }).catch(unlessGone);
+  }
+}

@@ -1,0 +1,70 @@
+import { toHeaderList, toHeaderMap, type HeaderMap } from '../../http/message';
+
+/* The parts of WebDriver BiDi's network module that are used. */
+export interface Bytes {
+  type: 'string' | 'base64';
+  value: string;
+}
+
+export interface BidiHeader {
+  name: string;
+  value: Bytes;
+}
+
+export interface NetworkEvent {
+  context: string | null;
+  navigation: string | null;
+  isBlocked: boolean;
+  intercepts?: string[];
+  redirectCount: number;
+  request: {
+    request: string;
+    url: string;
+    method: string;
+    headers: BidiHeader[];
+    bodySize: number | null;
+    destination?: string;
+    initiatorType?: string | null;
+    'goog:resourceType'?: string;
+  };
+  response?: { status: number; statusText: string; headers: BidiHeader[]; content?: { size: number } };
+  errorText?: string;
+}
+
+export function toBuffer({ type, value }: Bytes): Buffer {
+  return Buffer.from(value, type === 'base64' ? 'base64' : 'utf8');
+}
+
+export function fromBidiHeaders(headers: BidiHeader[]): HeaderMap {
+  return toHeaderMap(
+    headers
+      .filter(({ name }) => !name.startsWith(':'))
+      .map(({ name, value }) => ({ name, value: toBuffer(value).toString() })),
+  );
+}
+
+export function toBidiHeaders(headers: HeaderMap): BidiHeader[] {
+  return toHeaderList(headers).map(({ name, value }) => ({ name, value: { type: 'string', value } }));
+}
+
+const BY_DESTINATION: Record<string, string> = {
+  document: 'document',
+  iframe: 'document',
+  frame: 'document',
+  image: 'image',
+  script: 'script',
+  style: 'stylesheet',
+  font: 'font',
+  audio: 'media',
+  video: 'media',
+  track: 'texttrack',
+  manifest: 'manifest',
+};
+
+export function resourceTypeOf({ navigation, request }: NetworkEvent): string {
+  const chromiums = request['goog:resourceType']?.toLowerCase();
+  if (chromiums) return chromiums.replace(/^(fetch|eventsource)$/, 'xhr');
+  if (navigation) return 'document';
+  if (request.initiatorType === 'beacon' || request.initiatorType === 'ping') return 'ping';
+  return request.destination ? (BY_DESTINATION[request.destination] ?? 'other') : 'xhr';
+}

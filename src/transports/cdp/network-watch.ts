@@ -1,0 +1,71 @@
+import type { Protocol } from 'devtools-protocol';
+import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
+import { deferred, ignore, within } from '../../base/waiting';
+import { NO_BODY, toHeaderMap, type HeaderMap, type HttpResponse } from '../../http/message';
+import type { Target } from './targets';
+
+/** A page inside a synchronous XHR cannot answer, and such a response is no stream anyway. */
+const START_STREAM_MS = 500;
+
+export type Body = Pick<HttpResponse, 'body' | 'bodyMissing'>;
+
+/** What the Network domain tells of one live request, and Fetch does not: cookies, streamed bytes, cancellation. */
+export class NetworkWatch {
+  /** The headers as they came off the wire; only these hold `Set-Cookie`. */
+  readonly rawHeaders = deferred<HeaderMap>();
+  /** Resolves when the page has the whole response, or with the error that ended it. */
+  readonly ended = deferred<string | undefined>();
+  streamedBy: Target | undefined;
+  #chunks: Buffer[] = [];
+  #size = 0;
+  #expectedSize = 0;
+
+  constructor(private readonly requestId: string) {}
+
+  onEvent(method: string, params: unknown): void {
+    if (method === 'Network.dataReceived') {
+      const { data, dataLength } = params as Protocol.Network.DataReceivedEvent;
+      this.#expectedSize += dataLength;
+      if (data) this.#add(data);
+    } else if (method === 'Network.responseReceivedExtraInfo') {
+      const { headers } = params as Protocol.Network.ResponseReceivedExtraInfoEvent;
+      this.rawHeaders.resolve(toHeaderMap(Object.entries(headers).map(([name, value]) => ({ name, value }))));
+    } else if (method === 'Network.loadingFinished') {
+      this.ended.resolve(undefined);
+    } else if (method === 'Network.loadingFailed') {
+      this.ended.resolve((params as Protocol.Network.LoadingFailedEvent).errorText);
+    }
+  }
+
+  /** Asks for a copy of the body as the page receives it. False if no target will give one. */
+  async startStream(targets: Target[]): Promise<boolean> {
+    const asked = targets.map(async (target) => {
+      await target.session.send('Network.streamResourceContent', { requestId: this.requestId });
+      return target;
+    });
+    this.streamedBy = await within(START_STREAM_MS, Promise.any(asked).catch(ignore));
+    return this.streamedBy !== undefined;
+  }
+
+  async streamedBody(): Promise<Body> {
+    if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes)
+      return { body: NO_BODY, bodyMissing: BODY_TOO_LARGE };
+    if (this.#size >= this.#expectedSize) return { body: Buffer.concat(this.#chunks.splice(0)) };
+    // An XHR that asks for a Blob gets its bytes past the stream.
+    const asked = this.streamedBy!.session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', {
+      requestId: this.requestId,
+    });
+    const stored = await asked.catch(ignore);
+    const body = Buffer.from(stored?.body ?? '', stored?.base64Encoded ? 'base64' : 'utf8');
+    return body.length === this.#expectedSize
+      ? { body }
+      : { body: NO_BODY, bodyMissing: 'the browser withheld its body' };
+  }
+
+  #add(base64: string): void {
+    const chunk = Buffer.from(base64, 'base64');
+    this.#size += chunk.length;
+    if (this.#size > LIMITS.bodyBytes) this.#chunks = [];
+    else this.#chunks.push(chunk);
+  }
+}

@@ -1,0 +1,83 @@
+import type { Protocol } from 'devtools-protocol';
+import { getOrAdd } from '../../base/collections';
+import { ignore, within } from '../../base/waiting';
+import type { Channel } from '../channel';
+import type { Transport, TransportListener } from '../transport';
+import { Network } from './network';
+import { CdpRequest, type CdpLink, type Pause } from './paused';
+import { BUSY_PAGE_MS } from './targets';
+
+/**
+ * Pauses requests at the browser target, the only place that sees popups, cross-site frames and workers from their
+ * first request. That target sees every context, so with `contextId` the others' requests are let through untouched.
+ */
+export async function openCdp(browser: Channel, listener: TransportListener, contextId?: string): Promise<Transport> {
+  const network = new Network(browser, listener, contextId);
+  const { targets } = network;
+  const link: CdpLink = { browser, network, awaitingResponse: new Map(), isRecording: () => listener.isRecording() };
+  const ownFrames = new Map<string, Promise<unknown>>();
+  let mayHaveCached = true;
+
+  async function onPause(pause: Pause): Promise<void> {
+    const { requestId, frameId } = pause;
+    if (pause.responseStatusCode !== undefined || pause.responseErrorReason) {
+      const waiter = link.awaitingResponse.get(requestId);
+      if (waiter) waiter(pause);
+      else await browser.send('Fetch.continueRequest', { requestId });
+      return;
+    }
+    const paused = new CdpRequest(link, pause);
+    const attaching = targets.attached();
+    if (attaching) await attaching;
+    if (contextId && !(await getOrAdd(ownFrames, frameId, () => targets.holding(frameId)))) return paused.pass();
+    mayHaveCached ||= paused.resourceType !== 'xhr';
+    network.countRequest();
+    listener.onRequest(paused);
+  }
+
+  const transport: Transport = {
+    seesPreflights: true,
+    async refresh() {
+      if (listener.isRecording()) network.wake();
+      else if (!mayHaveCached) return;
+      mayHaveCached = false;
+      await network.emptyMemoryCaches();
+    },
+    async cookies(frame) {
+      const holder = frame === undefined ? undefined : await targets.holding(frame);
+      const pages = holder && targets.frames.includes(holder) ? [holder] : targets.frames;
+      const ask = (browserContextId?: string) =>
+        browser.send<Protocol.Storage.GetCookiesResponse>('Storage.getCookies', { browserContextId });
+      // The default context has an id, which this command does not accept.
+      const jars = [...new Set(pages.map(({ info }) => info.browserContextId))].map((id) =>
+        within(
+          BUSY_PAGE_MS,
+          ask(id).catch(() => ask()),
+        ),
+      );
+      return (await Promise.all(jars)).flatMap((jar) => jar?.cookies ?? []);
+    },
+    async close() {
+      network.close();
+      for (const waiter of link.awaitingResponse.values()) waiter('aborted');
+      await within(BUSY_PAGE_MS, browser.close().catch(ignore));
+    },
+  };
+
+  try {
+    browser.on('Fetch.requestPaused', (pause: Pause) => void onPause(pause).catch(ignore));
+    await targets.watch();
+    await browser.send('Fetch.enable', { patterns: [{ urlPattern: 'http*' }] });
+    // A document that is already loaded keeps its old loaders until Fetch is switched on for its own target.
+    const renewed = targets.all.map(async ({ session }) => {
+      await session.send('Fetch.enable', { patterns: [{ urlPattern: 'none:' }] });
+      await session.send('Fetch.disable');
+    });
+    await within(BUSY_PAGE_MS, Promise.allSettled(renewed));
+    await transport.refresh();
+  } catch (error) {
+    await transport.close();
+    throw error;
+  }
+  return transport;
+}

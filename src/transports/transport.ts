@@ -1,0 +1,57 @@
+import type { BrowserCookie } from '../http/cookies';
+import type { AbortReason, HttpRequest, HttpResponse } from '../http/message';
+
+/**
+ * How much of a live response is wanted: its `head`; its `body` too, taken without holding a stream back;
+ * or the `whole` of it before the page gets any, so that it can be replaced.
+ */
+export type Want = 'head' | 'body' | 'whole';
+
+export interface LiveResponse {
+  /** What is known while the page still waits. It says `bodyMissing` when the body comes later or not at all. */
+  response: HttpResponse;
+  /** Lets the page have the response as the server sent it, or under another head. */
+  deliver(head?: Omit<HttpResponse, 'body'>): Promise<void>;
+  /** After delivery: the response with its cookies and body. `cutShort` takes what a stream has brought so far. */
+  complete(cutShort: Promise<void>): Promise<HttpResponse>;
+}
+
+/** A request that the browser is holding. It gets one ending: `fulfil`, `fail`, `pass` or a live response's `deliver`. */
+export interface PausedRequest {
+  request: HttpRequest;
+  /** As Puppeteer names them, with `xhr` for `fetch` too: CDP does not tell the two apart. */
+  resourceType: string;
+  /** Whether `send` takes a changed request, and holds the response back until it is delivered or replaced. */
+  canChange: boolean;
+  /** The browser will add a `Cookie` header that `request` does not show. */
+  hidesCookies?: boolean;
+  /** The frame that asked, for `Transport.cookies`. */
+  frame?: string;
+  fulfil(response: HttpResponse): Promise<void>;
+  fail(reason: AbortReason): Promise<void>;
+  /** Lets the request go without watching its response. */
+  pass(): Promise<void>;
+  /** Lets the browser send the request. Rejects with a NetworkError when no response comes. */
+  send(want: Want, changed?: HttpRequest): Promise<LiveResponse>;
+}
+
+export interface TransportListener {
+  onRequest(paused: PausedRequest): void;
+  /** Whether any response may have to be recorded. */
+  isRecording(): boolean;
+  warn(message: string): void;
+}
+
+export interface Transport {
+  /** False where the browser sends no preflight for a request that it is not going to send. */
+  readonly seesPreflights: boolean;
+  /** Resolves once the next request of every page will pause, whatever is cached. */
+  refresh(): Promise<void>;
+  cookies(frame?: string): Promise<BrowserCookie[]>;
+  /** Safe to repeat, and after the browser has gone. */
+  close(): Promise<void>;
+}
+
+export type OpenTransport = (listener: TransportListener) => Promise<Transport>;
+
+export type CookieSource = Pick<Transport, 'cookies'>;
