@@ -1,0 +1,121 @@
+import { checkKeys, checkText, isRecord, isRegExp, refuse } from '../base/checks';
+import { minBy } from '../base/collections';
+import { checkDepth } from '../base/limits';
+import { contentTypeOf } from '../http/body';
+import { subsetDifferences, type Difference } from './difference';
+import { graphQLCalls, operationOf } from './graphql-call';
+import type { Params, RequestView } from './request-view';
+import type { RequestMatch } from './types';
+import { compileUrlPattern, type UrlPattern } from './url-pattern';
+
+const KEYS = ['method', 'url', 'query', 'headers', 'body', 'operation', 'variables', 'where'];
+const METHODS = /^(any|get|head|post|put|patch|delete|options|merge|trace|query|report|propfind)$/i;
+
+export function isMethodName(text: string): boolean {
+  return METHODS.test(text.trim());
+}
+
+/** One alternative of a request spec, checked and compiled. */
+export class Condition {
+  /** The spec in one spelling, so that two of them can be compared. */
+  readonly spec: RequestMatch;
+  readonly #url: UrlPattern | undefined;
+
+  constructor(spec: unknown, baseUrl?: string) {
+    this.spec = normalise(spec);
+    this.#url = this.spec.url === undefined ? undefined : compileUrlPattern(this.spec.url, baseUrl);
+  }
+
+  /** By method and address alone, which is all that a preflight tells. */
+  matchRoute(view: RequestView): Params | undefined {
+    if (this.spec.method && this.spec.method !== view.request.method) return undefined;
+    return this.#url ? this.#url.match(view) : {};
+  }
+
+  match(view: RequestView): Params | undefined {
+    const params = this.matchRoute(view);
+    return params && this.#contentDifferences(view, params).length === 0 ? params : undefined;
+  }
+
+  differences(view: RequestView): Difference[] {
+    const { method, url } = this.spec;
+    const params = this.#url ? this.#url.match(view) : {};
+    const route: Difference[] = [];
+    if (method && method !== view.request.method)
+      route.push({ field: 'method', expected: method, actual: view.request.method });
+    if (!params) route.push({ field: 'url', expected: url, actual: view.address });
+    return [...route, ...this.#contentDifferences(view, route.length > 0 ? undefined : params)];
+  }
+
+  /** Without `params` the route differs, and `where` is not shown a request it was not written for. */
+  #contentDifferences(view: RequestView, params?: Params): Difference[] {
+    const { query, headers, body, operation, variables, where } = this.spec;
+    const found: Difference[] = [];
+    if (this.#url?.query) found.push(...subsetDifferences('query', this.#url.query, view.query, true));
+    if (query) found.push(...subsetDifferences('query', query, view.query, true));
+    if (headers) found.push(...subsetDifferences('headers', headers, view.request.headers, true));
+    if (body !== undefined) found.push(...bodyDifferences(body, view));
+    if (operation || variables) found.push(...graphQLDifferences(this.spec, view));
+    if (where && params && found.length === 0) {
+      const verdict: unknown = where(view.toSeen(params));
+      if (verdict instanceof Promise)
+        throw new TypeError('`where` must return true or false at once; it cannot be async.');
+      if (!verdict) found.push({ field: 'where', expected: true, actual: false });
+    }
+    return found;
+  }
+}
+
+function bodyDifferences(expected: unknown, view: RequestView): Difference[] {
+  const { body } = view.request;
+  if (typeof expected === 'string' || isRegExp(expected))
+    return subsetDifferences('body', expected, body?.toString() ?? '');
+  if (expected instanceof Uint8Array) return subsetDifferences('body', expected, body);
+  return subsetDifferences(
+    'body',
+    expected,
+    view.body,
+    /form/i.test(contentTypeOf(view.request)) && body?.[0] !== 0x7b,
+  );
+}
+
+function graphQLDifferences({ operation, variables }: RequestMatch, view: RequestView): Difference[] {
+  const calls = graphQLCalls(view);
+  const perCall = (calls.length > 0 ? calls : [{ variables: {} }]).map((call) => [
+    ...(operation ? subsetDifferences('operation', operation, operationOf(call)) : []),
+    ...(variables ? subsetDifferences('variables', variables, call.variables) : []),
+  ]);
+  return minBy(perCall, (differences) => differences.length)!;
+}
+
+function normalise(given: unknown): RequestMatch {
+  if (typeof given !== 'string' && !isRegExp(given) && !isRecord(given)) {
+    refuse('A request', "a string such as 'GET /api/users', a RegExp, an object or an array of these", given);
+  }
+  const spec = { ...checkKeys('The request', isRecord(given) ? given : { url: given }, KEYS) };
+  if (spec.url !== undefined && !isRegExp(spec.url)) {
+    const url = checkText("The request's url", spec.url).trim();
+    const [, method, rest] = /^([a-z-]+)\s+(\S.*)$/is.exec(url) ?? [];
+    if (isMethodName(url) && url === url.toUpperCase())
+      refuse('A request', `a method and a URL, such as '${url} /api/users'`, url);
+    spec.url = rest ?? url;
+    if (method && (spec.method === undefined || spec.method === 'ANY')) spec.method = method;
+  }
+  if (spec.method !== undefined) {
+    const method = checkText("The request's method", spec.method).trim().toUpperCase();
+    if (!/^[A-Z-]+$/.test(method))
+      refuse("The request's method", 'GET, POST or another HTTP method, or ANY', spec.method);
+    spec.method = method === 'ANY' ? undefined : method;
+  }
+  for (const key of ['query', 'headers', 'variables']) {
+    if (spec[key] !== undefined && !isRecord(spec[key])) refuse(`The request's ${key}`, 'an object', spec[key]);
+  }
+  if (isRecord(spec.headers)) {
+    spec.headers = Object.fromEntries(Object.entries(spec.headers).map(([name, value]) => [name.toLowerCase(), value]));
+  }
+  if (spec.operation !== undefined) checkText("The request's operation", spec.operation);
+  if (spec.where !== undefined && typeof spec.where !== 'function')
+    refuse("The request's where", 'a function', spec.where);
+  checkDepth(spec, 'The request');
+  return Object.fromEntries(Object.entries(spec).filter(([, value]) => value !== undefined));
+}

@@ -1,0 +1,70 @@
+import { isRegExp, shorten } from '../base/checks';
+import type { Difference } from './difference';
+
+const SHOWN_DIFFERENCES = 8;
+
+/** What was asked for, the state it met, the nearest thing to it, and the fix. */
+export interface Explanation {
+  headline: string;
+  facts?: [label: string, text: string][];
+  closest?: { line: string; differences: Difference[]; expectedAs: 'recorded' | 'expected' };
+  advice?: string;
+}
+
+/** Hides secrets in a message. It works on whole values, as a shortened secret could not be recognised. */
+export interface Mask {
+  text(text: string): string;
+  field(field: string, value: string): string;
+}
+
+/** A fault whose message is made later, when all the secrets to keep out of it are known. */
+export class Explained extends Error {
+  constructor(readonly explanation: Explanation) {
+    super(explanation.headline);
+  }
+}
+
+/** A value to show as it is written, without quotes. */
+export class Verbatim {
+  constructor(readonly text: string) {}
+}
+
+export function formatExplanation({ headline, facts = [], closest, advice }: Explanation, mask: Mask): string {
+  const row = (label: string, text: string) => `  ${label.padEnd(9)}  ${text}`;
+  const lines = [
+    shorten(mask.text(headline), 600),
+    ...facts.map(([label, text]) => row(label, shorten(mask.text(text), 600))),
+  ];
+  if (closest) {
+    const { line, differences, expectedAs } = closest;
+    lines.push(row('closest', shorten(mask.text(line), 300)));
+    for (const difference of differences.slice(0, SHOWN_DIFFERENCES)) {
+      const [expected, actual] = showDifference(difference, mask);
+      lines.push(row('', `${mask.text(difference.field)}  ${expectedAs} ${expected}, sent ${actual}`));
+    }
+    if (differences.length > SHOWN_DIFFERENCES)
+      lines.push(row('', `and ${differences.length - SHOWN_DIFFERENCES} more`));
+  }
+  if (advice) lines.push(`  ${mask.text(advice)}`);
+  return lines.join('\n');
+}
+
+/** Both sides, masked, and cut to the stretch where they part. */
+export function showDifference({ field, expected, actual }: Difference, mask: Mask): [string, string] {
+  const [left, right] = [showValue(field, expected, mask), showValue(field, actual, mask)];
+  let same = 0;
+  while (same < left.length && left[same] === right[same]) same++;
+  const cut = (text: string) => shorten(same > 80 ? `…${text.slice(same - 30)}` : text, 120);
+  return [cut(left), cut(right)];
+}
+
+function showValue(field: string, value: unknown, mask: Mask): string {
+  if (value === undefined) return 'nothing';
+  if (value instanceof Uint8Array) return `${value.length} bytes`;
+  if (value instanceof Verbatim) return mask.field(field, value.text);
+  if (isRegExp(value) || ['method', 'url', 'origin', 'path'].includes(field))
+    return mask.text((value as RegExp | string).toString());
+  if (typeof value === 'string') return JSON.stringify(mask.field(field, value));
+  const plain = (_: string, item: unknown) => (isRegExp(item) || typeof item === 'bigint' ? String(item) : item);
+  return mask.field(field, JSON.stringify(value, plain) ?? typeof value);
+}

@@ -1,0 +1,49 @@
+import { collect } from '../base/collections';
+import { parseBody } from '../http/body';
+import type { HttpRequest, HttpResponse } from '../http/message';
+import { plainPath, splitUrl, type UrlParts } from '../http/url';
+import type { SeenRequest, SeenResponse } from './types';
+
+export type Params = Record<string, string>;
+
+/** A request, with each part that specs compare parsed once and only when asked for. */
+export class RequestView {
+  readonly parts: UrlParts;
+  /** Origin and path, as URL patterns read them. */
+  readonly address: string;
+  #query: SeenRequest['query'] | undefined;
+  #body: { value: unknown } | undefined;
+
+  constructor(readonly request: HttpRequest) {
+    this.parts = splitUrl(request.url);
+    this.address = this.parts.origin + plainPath(this.parts.path);
+  }
+
+  get query(): SeenRequest['query'] {
+    return (this.#query ??= collect(new URLSearchParams(this.parts.query)));
+  }
+
+  get body(): unknown {
+    return (this.#body ??= { value: parseBody(this.request) }).value;
+  }
+
+  /** A fresh copy, so that a callback that changes it does not change the log. */
+  toSeen(params: Params = {}, callCount = 0): SeenRequest {
+    const { method, url, headers } = this.request;
+    const { query, body } = new RequestView(this.request);
+    return {
+      method,
+      url,
+      path: this.parts.path,
+      params: { ...params },
+      query,
+      headers: { ...headers },
+      body,
+      callCount,
+    };
+  }
+}
+
+export function toSeenResponse(response: HttpResponse): SeenResponse {
+  return { status: response.status, headers: { ...response.headers }, body: parseBody(response) };
+}

@@ -1,0 +1,68 @@
+import { collect } from '../base/collections';
+import { decode, plainPath, splitUrl } from '../http/url';
+import { matchesPattern } from './difference';
+import type { Params, RequestView } from './request-view';
+
+export interface UrlPattern {
+  /** What the pattern's `:name` and `*name` take, or undefined if the address is another. */
+  match(view: RequestView): Params | undefined;
+  query?: Record<string, unknown>;
+}
+
+const ANY_ORIGIN = '[a-z]+://[^/]+';
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+export function compileUrlPattern(pattern: string | RegExp, baseUrl?: string): UrlPattern {
+  if (typeof pattern !== 'string') {
+    return {
+      match({ request: { url }, parts }) {
+        const text = [url, url.slice(parts.origin.length)].find((each) => matchesPattern(pattern, each));
+        return text === undefined ? undefined : { ...new RegExp(pattern).exec(text)?.groups };
+      },
+    };
+  }
+  const { origin, path, query } = splitUrl(pattern);
+  const names: string[] = [];
+  const source = originSource(origin, path, baseUrl) + pathSource(path, names);
+  const expression = new RegExp(`^${source}/?$`, 's');
+  const queryPairs = [...new URLSearchParams(query)].map(([name, value]) => [name, queryValue(value)] as const);
+  return {
+    query: query ? collect(queryPairs) : undefined,
+    match({ address }) {
+      const found = expression.exec(address);
+      if (!found) return undefined;
+      return Object.fromEntries(names.map((name, index) => [name, decode(found[index + 1]!)]));
+    },
+  };
+}
+
+function originSource(origin: string, path: string, baseUrl?: string): string {
+  if (origin) return (origin.startsWith('//') ? '[a-z]+:' : '') + origin.split('*').map(escapeRegExp).join('[^/]*');
+  if (path.startsWith('*')) return '';
+  const slash = path.startsWith('/') || path === '' ? '' : '/';
+  if (!baseUrl) return ANY_ORIGIN + slash;
+  const base = splitUrl(baseUrl);
+  const folder = escapeRegExp(plainPath(base.path).replace(/\/$/, ''));
+  return `${escapeRegExp(base.origin)}(?:${folder})${path.startsWith('/') ? '?' : ''}${slash}`;
+}
+
+function pathSource(path: string, names: string[]): string {
+  return plainPath(path)
+    .replace(/\/$/, '')
+    .replace(
+      /(?<=^|\/):([a-z_]\w*)|(?<=^|\/)\*([a-z_]\w*)(?=\/|$)|\*+(?:\/\*+$)?|[^\w/]/gi,
+      (token, one?: string, rest?: string) => {
+        const name = one ?? rest;
+        if (name) names.push(name);
+        if (name) return one ? '([^/]+)' : '(.*)';
+        return token.startsWith('*') ? token.replace(/\*+/g, '.*') : escapeRegExp(token);
+      },
+    );
+}
+
+function queryValue(value: string): string | RegExp {
+  return value.includes('*') ? new RegExp(`^${value.split(/\*+/).map(escapeRegExp).join('.*')}$`, 's') : value;
+}

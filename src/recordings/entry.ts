@@ -1,0 +1,148 @@
+import { isRecord, messageOf } from '../base/checks';
+import { contentTypeOf, isForm } from '../http/body';
+import {
+  NO_BODY,
+  NetworkError,
+  allowsBody,
+  headerOf,
+  isRedirect,
+  isValidHeader,
+  toHeaderMap,
+  toRequestHeaders,
+  type HeaderMap,
+  type HttpRequest,
+  type HttpResponse,
+} from '../http/message';
+import { decodeBase64, foreignBody, unpackIfPacked } from './foreign-body';
+import type { HarContent, HarEntry } from './har';
+
+export type Attachments = (name: string) => Buffer;
+
+function noAttachments(name: string): never {
+  throw new Error(`its body, ${name}, is in another file`);
+}
+
+/** A HAR entry, read as a request and what came of it. */
+export class Entry {
+  #request: HttpRequest | undefined;
+
+  constructor(
+    readonly har: HarEntry,
+    readonly attachments: Attachments = noAttachments,
+  ) {}
+
+  get request(): HttpRequest {
+    return (this.#request ??= this.#readRequest());
+  }
+
+  get recordedAt(): number {
+    return Date.parse(this.har.startedDateTime ?? '');
+  }
+
+  /** The response, or the network error that came instead. A response that cannot be served says `bodyMissing`. */
+  outcome(): HttpResponse | NetworkError {
+    const { response } = this.har;
+    const status = Number(response?.status);
+    const content = response?.content ?? {};
+    if (status <= 0) return NetworkError.from(asText(response?._error) || asText(response?._failureText) || 'failed');
+    const headers = readHeaders(response?.headers);
+    const statusText =
+      typeof response?.statusText === 'string' ? response.statusText.replace(/[\0\r\n]/g, '') : undefined;
+    const head = { status, statusText, headers };
+    if (!(Number.isInteger(status) && status >= 200 && status <= 999)) {
+      return {
+        ...head,
+        body: NO_BODY,
+        bodyMissing: `its status, ${asText(response?.status) || 'none'}, is not one that a page can get`,
+      };
+    }
+    if (this.har._writtenBy) {
+      const fill = (name: string, value: unknown) => {
+        if (typeof value === 'string' && value && isValidHeader({ name, value })) headers[name] ??= value;
+      };
+      if (status >= 300 && status < 400) fill('location', response?.redirectURL);
+      if (asText(content.mimeType).includes('/') && (content.text || content._file))
+        fill('content-type', content.mimeType);
+      // A browser's export shows what its cache made of a 304. The page saw a 200, and ours has no such cache.
+      if (status === 304 && !content.text && !content._file)
+        return { ...head, body: NO_BODY, bodyMissing: 'it is a 304 with no body saved' };
+      if (status === 304) Object.assign(head, { status: 200, statusText: 'OK' });
+    }
+    if (!allowsBody(this.request.method, head.status)) return { ...head, body: NO_BODY };
+    try {
+      return { ...head, body: this.#readBody(content, headers) };
+    } catch (error) {
+      return {
+        ...head,
+        body: NO_BODY,
+        bodyMissing: isRedirect(head) ? undefined : messageOf(error).replace(/\.$/, ''),
+      };
+    }
+  }
+
+  #readBody(content: HarContent, headers: HeaderMap): Buffer {
+    const attached = this.#attached(content);
+    if (attached) return unpackIfPacked(attached, headerOf({ headers }, 'content-encoding'));
+    if (content._missing) throw new Error(asText(content._missing));
+    if (this.har._writtenBy) return foreignBody(content, headers, this.har._writtenBy);
+    const text = content.text ?? '';
+    const body = content.encoding === 'base64' ? decodeBase64(text) : Buffer.from(text);
+    if (!body) throw new Error('its body is marked base64 and is not');
+    return body;
+  }
+
+  #attached({ _file, _sha1 }: HarContent): Buffer | undefined {
+    const name = asText(_file ?? _sha1);
+    return name ? this.attachments(name) : undefined;
+  }
+
+  #readRequest(): HttpRequest {
+    const { method, url, headers, postData, bodySize } = this.har.request;
+    const request: HttpRequest = {
+      method: (method || 'GET').toUpperCase(),
+      url,
+      headers: toRequestHeaders(readHeaders(headers)),
+    };
+    const mimeType = asText(postData?.mimeType);
+    const params = (postData?.params ?? []).filter(isRecord);
+    if (postData?.text) {
+      const isBase64 = (postData._encoding ?? postData.encoding) === 'base64';
+      request.body = Buffer.from(postData.text, isBase64 ? 'base64' : 'utf8');
+    } else if (params.length > 0 && isForm(mimeType || contentTypeOf(request))) {
+      request.body = Buffer.from(
+        new URLSearchParams(
+          params.map(({ name, value }): [string, string] => [asText(name), asText(value)]),
+        ).toString(),
+      );
+    } else if (postData) {
+      try {
+        request.body = this.#attached(postData);
+      } catch {
+        request.bodyWithheld = true;
+      }
+    }
+    if (request.body && mimeType && this.har._writtenBy) request.headers['content-type'] ??= mimeType;
+    const hadBody = Number(bodySize) > 0 || Number(request.headers['content-length']) > 0 || params.length > 0;
+    const isMangled = Boolean(this.har._writtenBy && postData?.text?.includes('\uFFFD'));
+    if (isMangled) request.body = undefined;
+    if (postData?._withheld || isMangled || (this.har._writtenBy && !request.body && hadBody))
+      request.bodyWithheld = true;
+    return request;
+  }
+}
+
+function asText(value: unknown): string {
+  if (isRecord(value)) return asText(value.message);
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+}
+
+/** Drops HTTP/2's pseudo-headers and whatever else a browser would refuse. */
+function readHeaders(list: unknown[] | undefined): HeaderMap {
+  const headers = (list ?? []).filter(isRecord).flatMap(({ name, value }) =>
+    [value]
+      .flat()
+      .flatMap((each) => asText(each).split(/\r?\n/))
+      .map((line) => ({ name: asText(name), value: line })),
+  );
+  return toHeaderMap(headers.filter(isValidHeader));
+}

@@ -1,0 +1,66 @@
+import type { Header } from '../http/message';
+
+/** Raised with each change of the file's layout. test/fixtures/formats keeps a recording of every version. */
+export const FORMAT_VERSION = 1;
+
+export type Origins = Record<string, string>;
+
+/** The parts of HAR 1.2 that are read. Other tools' files may lack any of them, or hold other types. */
+export interface HarEntry {
+  _id?: string;
+  _order?: number;
+  /** Who recorded the entry. */
+  _scenario?: string;
+  /** The named origins at the time. */
+  _origins?: Origins;
+  /** Fields that a `beforePersist` listener changed, which therefore cannot be matched. */
+  _unmatched?: string[];
+  /** The tool that wrote this entry, when it is in a file of ours. Its quirks still apply. */
+  _writtenBy?: string;
+  /** The page dropped the request, or the scenario ended first. Stored apart, in `log._unanswered`. */
+  _unanswered?: boolean;
+  startedDateTime?: string;
+  time?: number;
+  request: {
+    method?: string;
+    url: string;
+    headers?: Header[];
+    bodySize?: number;
+    postData?: HarContent & { params?: { name: string; value?: string }[]; _encoding?: string; _withheld?: boolean };
+  };
+  response?: {
+    status?: number;
+    statusText?: string;
+    headers?: Header[];
+    redirectURL?: string;
+    content?: HarContent;
+    _error?: unknown;
+    _failureText?: string;
+  };
+}
+
+export interface HarContent {
+  mimeType?: string;
+  size?: number;
+  text?: string;
+  encoding?: string;
+  /** Playwright keeps bodies in files beside the HAR. */
+  _file?: string;
+  _sha1?: string;
+  /** Why there is no text. */
+  _missing?: string;
+}
+
+export interface HarLog {
+  _recordingName?: string;
+  _formatVersion?: number;
+  version?: string;
+  creator?: { name?: string; version?: string };
+  entries: HarEntry[];
+  _unanswered?: HarEntry[];
+}
+
+/** Tells an entry from the others in its file, across reads. */
+export function entryIdentity({ _scenario, _id, _order, startedDateTime, request }: HarEntry): string {
+  return JSON.stringify([_scenario, _id, _order, startedDateTime, request.method, request.url]);
+}

@@ -1,0 +1,105 @@
+const WINDOW = 4;
+const WORD_CHARACTER = /[\p{L}\p{N}]/u;
+const BASE64_CHARACTER = /[\w+/-]/;
+
+interface Spelling {
+  placeholder: string;
+  /** `word`: only between word boundaries. `base64`: the secret is inside a longer base64 text. */
+  kind: 'anywhere' | 'word' | 'base64';
+}
+
+/** How a copy inside base64 is replaced: a request's must match whatever it holds later; a response's must still decode. */
+export type Mode = 'request' | 'response' | 'bytes';
+
+/** Replaces known secrets, in each spelling they travel in. One pass over a text, however many secrets there are. */
+export class Scrubber {
+  readonly #spellings = new Map<string, Spelling>();
+  readonly #starts = new Uint8Array(1 << 16);
+  #lengths: number[] = [];
+
+  add(secret: string, placeholder: string, kind: 'anywhere' | 'word'): void {
+    const bytes = Buffer.from(secret);
+    const percent = encodeURIComponent(bytes.toString());
+    const form = new URLSearchParams({ '': secret }).toString().slice(1);
+    const json = JSON.stringify(secret).slice(1, -1);
+    const html = secret.replace(/&/g, '&amp;').replace(/</g, '&lt;').replace(/>/g, '&gt;').replace(/"/g, '&quot;');
+    const base64 = bytes.toString('base64');
+    const spellings = [
+      ...[secret, bytes.toString('latin1'), json, json.replaceAll('/', '\\/'), html, encodeURI(bytes.toString())],
+      ...[percent, percent.replace(/%../g, (code) => code.toLowerCase()), encodeURIComponent(percent), form],
+    ];
+    for (const text of spellings) this.#addSpelling(text, { placeholder, kind });
+    for (const text of [base64, encodeURIComponent(base64)]) {
+      if (text.includes('%')) this.#addSpelling(text, { placeholder, kind: 'anywhere' });
+    }
+    if (bytes.length >= 6)
+      for (const text of base64Cores(bytes)) this.#addSpelling(text, { placeholder, kind: 'base64' });
+    if (kind === 'anywhere')
+      this.#addSpelling(Buffer.from(secret, 'utf16le').toString('latin1'), { placeholder, kind });
+  }
+
+  scrub(text: string, mode: Mode): string {
+    if (this.#spellings.size === 0) return text;
+    let result = '';
+    let copied = 0;
+    for (let start = 0; start + WINDOW <= text.length; start++) {
+      if (!this.#starts[windowHash(text, start)]) continue;
+      const found = this.#findAt(text, start);
+      if (!found) continue;
+      let [from, to, replacement] = [start, start + found.length, found.placeholder];
+      if (found.kind === 'base64') {
+        while (from > copied && BASE64_CHARACTER.test(text[from - 1]!)) from--;
+        while (to < text.length && BASE64_CHARACTER.test(text[to]!)) to++;
+        while (text[to] === '=') to++;
+        const run = text.slice(from, to);
+        if (mode === 'response') replacement = this.#scrubInsideBase64(run) ?? replacement;
+        // The run of a path such as /reset/<base64> starts with segments that are no part of the encoding.
+        else from = Math.max(from, text.lastIndexOf('/', start - 1) + 1);
+      }
+      // Binary formats count their bytes, so there the length must not change.
+      if (mode === 'bytes') replacement = 'REDACTED'.padEnd(to - from, '_').slice(0, to - from);
+      result += text.slice(copied, from) + replacement;
+      copied = to;
+      start = to - 1;
+    }
+    return copied === 0 ? text : result + text.slice(copied);
+  }
+
+  #findAt(text: string, start: number): (Spelling & { length: number }) | undefined {
+    for (const length of this.#lengths) {
+      const spelling = start + length <= text.length && this.#spellings.get(text.slice(start, start + length));
+      if (!spelling) continue;
+      const touchesWord = WORD_CHARACTER.test((text[start - 1] ?? '') + (text[start + length] ?? ''));
+      if (spelling.kind !== 'word' || !touchesWord) return { ...spelling, length };
+    }
+    return undefined;
+  }
+
+  #scrubInsideBase64(run: string): string | undefined {
+    const decoded = Buffer.from(run, 'base64').toString('latin1');
+    const scrubbed = this.scrub(decoded, 'request');
+    if (scrubbed === decoded) return undefined;
+    return Buffer.from(scrubbed, 'latin1').toString(/[+/=]/.test(run) ? 'base64' : 'base64url');
+  }
+
+  #addSpelling(text: string, spelling: Spelling): void {
+    if (text.length < WINDOW || this.#spellings.has(text)) return;
+    this.#spellings.set(text, spelling);
+    this.#starts[windowHash(text, 0)] = 1;
+    if (!this.#lengths.includes(text.length)) this.#lengths = [...this.#lengths, text.length].sort((a, b) => b - a);
+  }
+}
+
+function windowHash(text: string, at: number): number {
+  const sum = text.charCodeAt(at) * 29_791 + text.charCodeAt(at + 1) * 961 + text.charCodeAt(at + 2) * 31;
+  return (sum + text.charCodeAt(at + 3)) & 0xffff;
+}
+
+/** The base64 characters that the bytes alone decide, at each of the three places they can start. */
+function base64Cores(bytes: Buffer): string[] {
+  return [0, 1, 2].flatMap((offset) => {
+    const shifted = Buffer.concat([Buffer.alloc(offset), bytes]);
+    const [from, to] = [Math.ceil((offset * 4) / 3), Math.floor((shifted.length * 4) / 3)];
+    return [shifted.toString('base64').slice(from, to), shifted.toString('base64url').slice(from, to)];
+  });
+}

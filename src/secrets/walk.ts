@@ -1,0 +1,118 @@
+import { isUtf8 } from 'node:buffer';
+import { asText, contentTypeOf, isForm, isStreamType, isTextType } from '../http/body';
+import { isJsonDocument, jsonLeaves } from '../http/json-leaves';
+import type { HeaderMap } from '../http/message';
+import { parseMultipart } from '../http/multipart';
+import { decode } from '../http/url';
+import type { Place } from './names';
+
+/** Sees each piece of a message and returns it, changed or not. The same walk finds secrets and replaces them. */
+export interface Visitor {
+  /** A value under a name. Returns undefined when it is no secret. */
+  named(place: Place | 'httpOnly', path: string[], value: string, isBody: boolean): string | undefined;
+  text(value: string): string;
+  bytes(latin1: string): string;
+}
+
+const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;
+const FORM_PAIRS = /(&|^)([^&=]*)=([^&]*)/g;
+const GRAPHQL_ARGUMENT = /\b(\w{1,100})(\s*:\s*")([^"\\]+)"/g;
+const JSON_IN_JSON_DEPTH = 4;
+
+export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
+  const withoutPassword = url.replace(/^(\w+:\/\/[^/:@]*:)([^/@]+)@/, (all, before: string, password: string) => {
+    const replaced = visitor.named('field', ['password'], decode(password), false);
+    return replaced === undefined ? all : `${before}${replaced}@`;
+  });
+  const start = withoutPassword.search(/[?#]|$/);
+  return visitor.text(
+    withoutPassword.slice(0, start) + walkPairs(withoutPassword.slice(start), URL_PAIRS, visitor, depth),
+  );
+}
+
+export function walkHeaders<T extends HeaderMap>(headers: T, visitor: Visitor): T {
+  const walked = Object.entries(headers).map(([name, values]) => [
+    name,
+    Array.isArray(values) ? values.map((value) => walkHeader(name, value, visitor)) : walkHeader(name, values, visitor),
+  ]);
+  return Object.fromEntries(walked) as T;
+}
+
+/** Returns the same Buffer when nothing changed. */
+export function walkBody(body: Buffer, headers: HeaderMap, visitor: Visitor): Buffer {
+  const type = contentTypeOf({ headers });
+  const parts = parseMultipart(body, type);
+  if (parts) {
+    const pieces: Buffer[] = [];
+    let copied = 0;
+    for (const { name, filename, type = '', content, start } of parts) {
+      const named = filename === undefined ? visitor.named('field', [name], content.toString(), true) : undefined;
+      pieces.push(walkBody(body.subarray(copied, start), {}, visitor));
+      pieces.push(named === undefined ? walkBody(content, { 'content-type': type }, visitor) : Buffer.from(named));
+      copied = start + content.length;
+    }
+    return Buffer.concat([...pieces, body.subarray(copied)]);
+  }
+  const text = asText(body);
+  const before = text ?? body.toString('latin1');
+  let after: string;
+  if (text === undefined && (!isTextType(type) || isUtf8(body))) after = visitor.bytes(before);
+  else if (isForm(type) && !isJsonDocument(before)) after = visitor.text(walkPairs(before, FORM_PAIRS, visitor, 0));
+  else if (isStreamType(type))
+    after = before.replace(
+      /^(data: ?)?(.+)/gm,
+      (_, prefix: string = '', line: string) => prefix + walkText(line, visitor, 0),
+    );
+  else after = walkText(before, visitor, 0);
+  return after === before ? body : Buffer.from(after, text === undefined ? 'latin1' : 'utf8');
+}
+
+function walkHeader(name: string, value: string, visitor: Visitor): string {
+  if (name === 'cookie' || name === 'set-cookie') {
+    const isHttpOnly = name === 'set-cookie' && /;\s*httponly/i.test(value);
+    const pairs = name === 'cookie' ? /(^|;\s*)([^=;]+)=("?)([^;"]*)/g : /^(\s*)([^=;]+)=("?)([^;"]*)/;
+    return value.replace(pairs, (_, before: string, cookie: string, quote: string, content: string) => {
+      const named = visitor.named(isHttpOnly ? 'httpOnly' : 'cookie', [cookie.trim()], content, false);
+      return `${before}${cookie}=${quote}${named ?? visitor.text(content)}`;
+    });
+  }
+  return visitor.named('header', [name], value, false) ?? walkText(value, visitor, 0);
+}
+
+function walkPairs(text: string, pairs: RegExp, visitor: Visitor, depth: number): string {
+  return text.replace(pairs, (all, before: string, name: string, encoded: string) => {
+    const value = decode(encoded.replaceAll('+', ' '));
+    const walked = visitor.named('field', [decode(name)], value, false) ?? walkText(value, visitor, depth + 1);
+    return walked === value ? all : `${before}${name}=${encodeURIComponent(Buffer.from(walked).toString())}`;
+  });
+}
+
+function walkText(text: string, visitor: Visitor, depth: number): string {
+  if (depth > JSON_IN_JSON_DEPTH) return visitor.text(text);
+  const [prefix] = /^(\uFEFF|\)\]\}',?\n)?/.exec(text)!;
+  if (isJsonDocument(text.slice(prefix.length))) return prefix + walkJson(text.slice(prefix.length), visitor, depth);
+  if (/^(\w+:\/)?\/\S*$/.test(text.slice(0, 10_000))) return walkUrl(text, visitor, depth + 1);
+  if (!/^\s*(query|mutation|subscription|\{)\s*[\w({]/.test(text)) return visitor.text(text);
+  const walked = text.replace(GRAPHQL_ARGUMENT, (_, name: string, between: string, value: string) => {
+    return `${name}${between}${visitor.named('field', [name], value, false) ?? value}"`;
+  });
+  return visitor.text(walked);
+}
+
+/** Edits leaves where they stand, so the rest of the text keeps its bytes and stays valid JSON. */
+function walkJson(json: string, visitor: Visitor, depth: number): string {
+  let result = '';
+  let copied = 0;
+  for (const { path, kind, value, start, end } of jsonLeaves(json)) {
+    let walked: string | undefined;
+    if (kind === 'string' || (kind === 'literal' && /^\d{3,}$/.test(value))) {
+      const names = path.slice(-8).filter((key) => typeof key === 'string');
+      walked = visitor.named('field', names, value, true);
+    }
+    if (kind !== 'literal') walked ??= walkText(value, visitor, depth + 1);
+    if (walked === undefined || walked === value) continue;
+    result += json.slice(copied, start) + JSON.stringify(walked);
+    copied = end;
+  }
+  return copied === 0 ? json : result + json.slice(copied);
+}
