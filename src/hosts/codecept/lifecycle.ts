@@ -1,0 +1,142 @@
+import { messageOf } from '../../base/checks';
+import { Redactor } from '../../secrets/redactor';
+import { Session } from '../../session/session';
+import { callSiteIn, printWarning } from '../call-site';
+import { keepWhole, withFailure } from '../failure-message';
+import { WebdriverBrowsers } from '../webdriver-browsers';
+import { browsersOf, findDriver, type Driver } from './driver';
+import { ScenarioTitles } from './names';
+import { globals, importCodecept, type Codecept, type Step, type Test } from './runtime';
+import { describeArguments } from './step-text';
+import { concludeWith, unguard } from './verdict';
+
+const DEBUG_LEVEL = 2;
+
+/** Turns CodeceptJS's hooks and events into a session's life cycle. */
+export class Lifecycle {
+  readonly session: Session;
+  readonly #webdrivers = new WebdriverBrowsers();
+  readonly #titles = new ScenarioTitles();
+  #codecept: Codecept | undefined;
+  #step: Step | undefined;
+  #release: (() => void) | undefined;
+  /** From `_before`, whose errors CodeceptJS only logs. It fails the scenario's first step instead. */
+  #startError: Error | undefined;
+  #stage: 'running' | 'concluded' | 'in After hook' = 'running';
+
+  constructor(config: unknown) {
+    const host = {
+      root: () => globals.codecept_dir ?? process.cwd(),
+      baseUrl: () => this.#driver?.helper.options?.url,
+      browsers: () => {
+        const driver = this.#driver;
+        if (!driver)
+          throw new Error('Mocking requests needs the Puppeteer, Playwright or WebDriver helper. Add one to helpers.');
+        return browsersOf(driver, this.#webdrivers);
+      },
+      currentStep: () => {
+        const step = this.#step;
+        return () => callSiteIn(step?.stack);
+      },
+      warn: printWarning,
+      debugger: () => {
+        const output = this.#codecept?.output;
+        return output && output.level() >= DEBUG_LEVEL
+          ? (line: string) => output.debug(`[MockRequest] ${line}`)
+          : undefined;
+      },
+      endsOnStop: false,
+    };
+    this.session = new Session(host, config);
+  }
+
+  /** CodeceptJS 3 does not wait for `_init`, and always has the global. */
+  init(helper: unknown): Promise<void> | undefined {
+    if (!globals.codeceptjs) return importCodecept().then((codecept) => this.#listen(codecept, helper));
+    this.#listen(globals.codeceptjs, helper);
+    return undefined;
+  }
+
+  beforeSuite(tests: Test[]): void {
+    this.#titles.learn(tests);
+  }
+
+  async before(test: Test): Promise<void> {
+    this.#release?.();
+    unguard(test);
+    this.#stage = 'running';
+    this.#startError = undefined;
+    this.#release = concludeWith(this.#codecept!, test, () => this.#conclude());
+    const [feature, title] = [test.parent?.title ?? '', this.#titles.of(test)];
+    await this.session.beginScenario(`${feature}: ${title}`, `${feature}/${title}`).catch((error: unknown) => {
+      this.#startError = keepWhole(this.session.scenario.masked(error));
+    });
+  }
+
+  beforeStep(step: Step): Promise<void> | undefined {
+    this.#step = step;
+    if (this.#stage === 'concluded') this.#stage = 'in After hook';
+    this.#throwStartError();
+    return this.session.follow();
+  }
+
+  async step<T>(run: () => Promise<T>): Promise<T> {
+    try {
+      return await run();
+    } catch (error) {
+      throw error instanceof Error && error.message.includes('\n') ? keepWhole(error) : error;
+    }
+  }
+
+  /** The verdict is out by now. A fault in an After hook can still fail the run. */
+  async after(): Promise<void> {
+    this.#release?.();
+    this.#release = undefined;
+    const { session } = this;
+    try {
+      await session.endScenario();
+      const late =
+        this.#stage === 'in After hook' && !session.scenario.hasFailed ? session.scenario.takeFailure() : undefined;
+      if (late) throw late;
+    } catch (error) {
+      printWarning(`After "${session.scenario.title}": ${messageOf(error)}`);
+      process.exitCode = 1;
+    }
+    this.#stage = 'running';
+    this.#webdrivers.forget();
+  }
+
+  get #driver(): Driver | undefined {
+    return this.#codecept && findDriver(this.#codecept.container.helpers());
+  }
+
+  #throwStartError(): void {
+    const error = this.#startError;
+    this.#startError = undefined;
+    if (error) throw error;
+  }
+
+  async #conclude(): Promise<void> {
+    this.#throwStartError();
+    this.#stage = 'concluded';
+    await this.step(() => this.session.conclude());
+  }
+
+  /** Ahead of other listeners, since reporters and plugins read what these change. */
+  #listen(codecept: Codecept, helper: unknown): void {
+    if (this.#codecept) return;
+    this.#codecept = codecept;
+    const { dispatcher, test, step } = codecept.event;
+    dispatcher.prependListener(test.failed, (_: Test, error: unknown) => {
+      const { scenario } = this.session;
+      scenario.hasFailed = true;
+      const failure = scenario.takeFailure();
+      if (failure && error instanceof Error) keepWhole(withFailure(error, failure));
+    });
+    dispatcher.prependListener(step.before, (queued: Step) => {
+      if (queued.helper !== helper) return;
+      const text = describeArguments(queued.args, new Redactor(this.session.settings.redact));
+      queued.humanizeArgs = () => text;
+    });
+  }
+}

@@ -1,0 +1,42 @@
+/* The parts of CodeceptJS 3.7 and 4 that are used. It is an optional peer, so its types may not be installed. */
+export interface Test {
+  title: string;
+  parent?: { title: string; tests: Test[] };
+  fn?: (done: (error?: unknown) => void) => void;
+  opts?: { data?: unknown[] };
+  inject?: { current?: unknown };
+  artifacts?: Record<string, string>;
+  retriedTest?(): Test | undefined;
+}
+
+export interface Step {
+  helper?: unknown;
+  args: unknown[];
+  stack?: string;
+  humanizeArgs(): string;
+}
+
+export interface Codecept {
+  container: { helpers(): Record<string, unknown> };
+  output: { level(): number; debug(line: string): void; print(line: string): void };
+  recorder: { add: (name: unknown, ...rest: unknown[]) => Promise<unknown> };
+  event: {
+    dispatcher: NodeJS.EventEmitter;
+    test: Record<'failed', string>;
+    step: Record<'before', string>;
+  };
+}
+
+interface Globals {
+  codeceptjs?: Codecept;
+  codecept_dir?: string;
+  output_dir?: string;
+}
+
+export const globals = globalThis as Globals;
+
+/** With `noGlobals` it has to be imported, and as a module: `require` under a TypeScript loader would make a second copy. */
+export async function importCodecept(): Promise<Codecept> {
+  const name = 'codeceptjs';
+  return ((await import(name)) as { default: Codecept }).default;
+}

@@ -1,0 +1,4 @@
+import MockRequest from './index.js';
+
+export const { attach } = MockRequest;
+export default MockRequest;

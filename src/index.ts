@@ -1,0 +1,25 @@
+import { attach as attachTo } from './hosts/attach';
+import { MockRequestHelper } from './hosts/codecept/helper';
+import type * as Matching from './matching/types';
+import type * as Mocks from './mocks/types';
+import type * as Config from './session/config';
+import type { Steps } from './session/steps';
+
+// `export =` is what `codeceptjs def` and CodeceptJS 3's `require` both need: the module is the class.
+class MockRequest extends MockRequestHelper {}
+
+namespace MockRequest {
+  export const attach = attachTo;
+  export type MockRequestSteps = Steps;
+  export type MockRequestConfig = Config.MockRequestConfig;
+  export type RequestSpec = Matching.RequestSpec;
+  export type RequestMatch = Matching.RequestMatch;
+  export type SeenRequest = Matching.SeenRequest;
+  export type SeenResponse = Matching.SeenResponse;
+  export type Reply = Mocks.Reply;
+  export type ReplyData = Mocks.ReplyData;
+  export type RequestChanges = Mocks.RequestChanges;
+  export type ResponseChanges = Mocks.ResponseChanges;
+}
+
+export = MockRequest;

@@ -1,0 +1,56 @@
+import { displayPath } from '../base/read-file';
+import { NetworkError } from '../http/message';
+import { plainPath, splitUrl } from '../http/url';
+import { Explained } from '../matching/explanation';
+import type { Entry } from '../recordings/entry';
+import { keyOf, type FieldReader } from '../recordings/fields';
+import type { Origins } from '../recordings/har';
+import { Player, withFreshCookies } from '../recordings/player';
+import { readHar } from '../recordings/read-har';
+import { withCors } from './cors';
+import type { MockBehaviour } from './mock';
+
+/** Answers the requests that the file has entries for. Others go on to the next answer in the order. */
+export function harBehaviour(file: string, read: FieldReader, origins: Origins): MockBehaviour {
+  const name = displayPath(file);
+  const entries = withoutEmptyRevalidations(readHar(file).entries, read).filter(({ har }) => !har._unanswered);
+  const player = new Player([entries], origins);
+  const routes = new Set(
+    entries.map((entry) => player.requestOf(entry)).map(({ method, url }) => routeOf(method, url)),
+  );
+  return {
+    label: name,
+    has({ request, parts }, by) {
+      if (by === 'request') return player.find(request, read) !== undefined;
+      return routes.has(routeOf(request.method, request.url)) || routes.has(routeOf(request.method, parts.path));
+    },
+    answer({ view: { request } }) {
+      const entry = player.find(request, read)!;
+      player.used.add(entry);
+      const outcome = player.outcomeOf(entry, request.url);
+      if (outcome instanceof NetworkError) throw outcome;
+      if (outcome.bodyMissing) {
+        throw new Explained({
+          headline: `The entry for ${request.method} ${request.url} cannot be served: ${outcome.bodyMissing}`,
+          facts: [['file', name]],
+          advice: 'Export the file again with its content, or mock this request after mockFromHar.',
+        });
+      }
+      // The file's CORS headers name the origin that the export was made on.
+      return withCors(request, withFreshCookies(outcome, entry.recordedAt), true);
+    },
+  };
+}
+
+function routeOf(method: string, url: string): string {
+  const { origin, path } = splitUrl(url);
+  return `${method} ${origin}${plainPath(path)}`;
+}
+
+/** A bare 304 stands for the answer that the same request got in full elsewhere in the file. */
+function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): Entry[] {
+  const isBare = ({ har: { response } }: Entry) => response?.status === 304 && !response.content?.text;
+  if (!entries.some(isBare)) return entries;
+  const answered = new Set(entries.filter((entry) => !isBare(entry)).map(({ request }) => keyOf(read(request))));
+  return entries.filter((entry) => !isBare(entry) || !answered.has(keyOf(read(entry.request))));
+}

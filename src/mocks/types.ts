@@ -1,0 +1,40 @@
+import type { AbortReason } from '../http/message';
+import type { SeenRequest, SeenResponse } from '../matching/types';
+
+export interface ReplyData {
+  /** 200 by default. */
+  status?: number;
+  headers?: Record<string, string | string[]>;
+  /** An object or array is sent as JSON, a string as text, a Buffer as bytes. */
+  body?: unknown;
+  /** Takes the body from a file, and its content type from the extension. */
+  file?: string;
+  /** Milliseconds to wait before answering. */
+  delay?: number;
+  /** Ends the request with a network error instead. */
+  abort?: true | AbortReason;
+}
+
+export type Reply = ReplyData | ((request: SeenRequest) => ReplyData | Promise<ReplyData>);
+
+/** A body for `mockRequest`, or a function from the request to one. */
+export type ReplyBody = ((request: SeenRequest) => unknown) | object | string | number | boolean | null;
+
+export interface RequestChangeData {
+  /** Absolute, or relative to the request's own URL. */
+  url?: string;
+  method?: string;
+  /** Merged into the request's. `null` removes one. */
+  headers?: Record<string, string | null>;
+  body?: unknown;
+  /** An http, https or socks URL, with credentials if the proxy needs them. */
+  proxy?: string;
+}
+
+export type RequestChanges =
+  RequestChangeData | ((request: SeenRequest) => RequestChangeData | Promise<RequestChangeData>);
+
+export type ResponseChanges =
+  ReplyData | ((response: SeenResponse, request: SeenRequest) => ReplyData | Promise<ReplyData>);
+
+export type WhenExhausted = 'repeat' | 'cycle' | 'fallthrough' | 'fail';

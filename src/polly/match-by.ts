@@ -1,0 +1,84 @@
+import { isRecord } from '../base/checks';
+import { toRequestHeaders, withoutHeaders, type HttpRequest } from '../http/message';
+import { fieldReader, type FieldReader, type IgnoreOptions } from '../recordings/fields';
+import { toBytes, toPollyRequest } from './convert';
+import type { PollyOptions } from './options';
+import { detachedRequest, type PollyRequest } from './request';
+
+type MatchBy = NonNullable<PollyOptions['matchRequestsBy']>;
+type Normaliser = (value: unknown, request: PollyRequest) => unknown;
+
+export const DEFAULT_MATCH_BY = { headers: false };
+
+/** One reader for each distinct `matchRequestsBy`, as each reader gets an index of its own. */
+export class FieldReaders {
+  readonly #byText = new Map<string, FieldReader>();
+  readonly #byObject = new WeakMap<object, FieldReader>();
+  readonly #functions: unknown[] = [];
+
+  constructor(private readonly ignore: IgnoreOptions | undefined) {}
+
+  for(rules: MatchBy): FieldReader {
+    const known = this.#byObject.get(rules);
+    if (known) return known;
+    const text = JSON.stringify(rules, (_, value: unknown) =>
+      typeof value === 'function' ? this.#numberOf(value) : value,
+    );
+    const reader =
+      this.#byText.get(text) ??
+      fieldReader(this.ignore, isDefault(rules) ? undefined : (request) => select(request, rules));
+    this.#byText.set(text, reader);
+    this.#byObject.set(rules, reader);
+    return reader;
+  }
+
+  #numberOf(fn: unknown): number {
+    if (!this.#functions.includes(fn)) this.#functions.push(fn);
+    return this.#functions.indexOf(fn) + 1;
+  }
+}
+
+function isDefault({ method, headers, body, url }: MatchBy): boolean {
+  const isWholeUrl =
+    isRecord(url) && Object.entries(url).every(([part, rule]) => rule === true || (part === 'hash' && !rule));
+  return method === true && !headers && body === true && isWholeUrl;
+}
+
+/** Applies the rules as Polly does, but to recorded requests as well as live ones, so that a new rule needs no new recording. */
+function select(request: HttpRequest, rules: MatchBy): HttpRequest {
+  const polly = detachedRequest(toPollyRequest(request));
+  const apply = (rule: unknown, value: unknown) => {
+    if (typeof rule === 'function') return value ? (rule as Normaliser)(value, polly) : value;
+    return rule ? value : undefined;
+  };
+  const excluded = isRecord(rules.headers) ? rules.headers.exclude : [];
+  const headers = withoutHeaders(
+    request.headers,
+    excluded.map((name) => name.toLowerCase()),
+  );
+  const body = apply(rules.body, polly.body);
+  return {
+    method: (apply(rules.method, request.method) as string | undefined) ?? '',
+    url: isRecord(rules.url)
+      ? selectUrl(polly, rules.url, apply)
+      : ((apply(rules.url, polly.url) as string | undefined) ?? ''),
+    headers: toRequestHeaders((apply(rules.headers, headers) ?? {}) as Record<string, string>),
+    body: body === polly.body ? request.body : toBytes(body),
+    bodyWithheld: request.bodyWithheld,
+  };
+}
+
+function selectUrl(
+  polly: PollyRequest,
+  rules: Record<string, unknown>,
+  apply: (rule: unknown, value: unknown) => unknown,
+): string {
+  const part = (name: 'protocol' | 'hostname' | 'port' | 'pathname') =>
+    (apply(rules[name], polly[name]) as string | undefined) ?? '';
+  const query = apply(rules.query, structuredClone(polly.query));
+  const search = detachedRequest({ method: 'GET', url: polly.url });
+  search.query = (query ?? {}) as PollyRequest['query'];
+  const port = part('port');
+  const origin = polly.hostname ? `${part('protocol')}//${part('hostname') || 'any'}${port && `:${port}`}` : '';
+  return origin + (part('pathname') || '/') + (/\?[^#]*/.exec(search.url)?.[0] ?? '');
+}

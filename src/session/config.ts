@@ -1,0 +1,47 @@
+import type { RequestSpec } from '../matching/types';
+import type { Reply } from '../mocks/types';
+import type { Mode, PollyOptions } from '../polly/options';
+import type { IgnoreOptions } from '../recordings/fields';
+import type { RedactOptions } from '../secrets/names';
+
+export const RESOURCE_TYPES = [
+  'xhr',
+  'fetch',
+  'document',
+  'stylesheet',
+  'script',
+  'image',
+  'font',
+  'media',
+  'texttrack',
+  'eventsource',
+  'websocket',
+  'manifest',
+  'prefetch',
+  'ping',
+  'other',
+] as const;
+export type ResourceType = (typeof RESOURCE_TYPES)[number];
+
+export interface MockRequestConfig extends PollyOptions {
+  /** Default `passthrough`. `MOCK_MODE` is stronger than this option, and `startMocking`'s own `mode` stronger still. */
+  mode?: Mode | (string & {});
+  /** The base of relative patterns. Default: the driver's `url`. */
+  url?: string;
+  /** Starts mocking before each scenario, with a recording named `<feature>/<scenario>`. */
+  autoStart?: boolean;
+  /** Default `data/requests`, from the config file's folder. */
+  recordingsDir?: string;
+  /** What is recorded, replayed and subject to `onUnmatched`. Default `['xhr', 'fetch']`. Mocks apply to every type. */
+  resourceTypes?: ResourceType[] | 'all';
+  /** Requests that go live in every mode and are never recorded. */
+  allow?: RequestSpec;
+  /** For a request with no mock and no entry. Default `fail` in replay, else `passthrough`. */
+  onUnmatched?: 'passthrough' | 'block' | 'fail' | Reply;
+  /** Query names and dotted body paths that replay does not compare. */
+  ignore?: IgnoreOptions;
+  /** Entries follow a name when its origin changes between machines. The base URL is named `app`. */
+  origins?: Record<string, string>;
+  /** Extends or trims what is kept out of recordings. `false` saves everything as it came. */
+  redact?: RedactOptions | boolean;
+}

@@ -1,0 +1,82 @@
+import { messageOf } from '../base/checks';
+import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
+import type { Mock } from '../mocks/mock';
+import type { Mode } from '../polly/options';
+import type { Recording } from '../recordings/recording';
+import type { RedactOptions } from '../secrets/names';
+import { Redactor } from '../secrets/redactor';
+import type { Host } from './host';
+import { RequestLog, type Exchange } from './request-log';
+
+const SHOWN_FAILURES = 5;
+
+/** What lasts for a whole scenario, however often mocking starts and stops in it. */
+export class Scenario {
+  readonly log = new RequestLog();
+  readonly recordings: Recording[] = [];
+  /** Mocks that `stopMocking` dropped. `seeAllMocksUsed` still asks after them. */
+  readonly stoppedMocks: Mock[] = [];
+  readonly faults: Explanation[] = [];
+  title: string | undefined;
+  hasMocked = false;
+  hasFailed = false;
+  redact: RedactOptions | undefined;
+  readonly #takes = new Map<string, { recorded: number; replayed: number }>();
+  readonly #warned = new Set<string>();
+  readonly #learnt = new WeakSet<Exchange>();
+  #redactor: { for: RedactOptions | undefined; instance: Redactor } | undefined;
+
+  constructor(private readonly host: Pick<Host, 'warn'>) {}
+
+  warn(warning: string | Explained): void {
+    const { message } = this.masked(warning);
+    if (!this.#warned.has(message)) this.host.warn(message);
+    this.#warned.add(message);
+  }
+
+  /** A scenario that starts the same recording twice has two sets of entries in it, replayed in the same order. */
+  ownerOf(file: string, mode: Mode): string | undefined {
+    const takes = this.#takes.get(file) ?? { recorded: 0, replayed: 0 };
+    this.#takes.set(file, takes);
+    const take = mode === 'replay' ? takes.recorded || ++takes.replayed : ++takes.recorded;
+    return take === 1 ? this.title : `${this.title ?? ''} (start ${take})`.trim();
+  }
+
+  /** Knows the secrets of all the traffic so far. Messages are masked even with `redact: false`, as CI logs are shared. */
+  get mask(): Redactor {
+    const isStale = this.#redactor && this.#redactor.for !== this.redact;
+    if (!this.#redactor || isStale) this.#redactor = { for: this.redact, instance: new Redactor(this.redact) };
+    const { instance } = this.#redactor;
+    for (const exchange of this.log.exchanges) {
+      if (!isStale && this.#learnt.has(exchange)) continue;
+      instance.learn(exchange);
+      if (exchange.sent) instance.learn({ request: exchange.sent });
+      if (exchange.endedAt !== undefined) this.#learnt.add(exchange);
+    }
+    return instance;
+  }
+
+  /** The same error with a message that is safe to show. */
+  masked(error: unknown): Error {
+    if (error instanceof Explained) return new Error(formatExplanation(error.explanation, this.mask));
+    const message = this.mask.text(messageOf(error));
+    if (error instanceof Error && message === error.message) return error;
+    return new Error(message);
+  }
+
+  /** Undefined when no request has failed the scenario since the last time this was asked. */
+  takeFailure(): Error | undefined {
+    const faults = this.faults.splice(0);
+    if (faults.length === 0) return undefined;
+    const { mask } = this;
+    const texts = [...new Set(faults.map((fault) => formatExplanation(fault, mask)))];
+    const more = texts.length > SHOWN_FAILURES ? [`And ${texts.length - SHOWN_FAILURES} more requests.`] : [];
+    return new Error([...texts.slice(0, SHOWN_FAILURES), ...more].join('\n\n'));
+  }
+
+  /** Takes back what `stopMocking` saved earlier in the scenario. */
+  async fail(): Promise<void> {
+    this.hasFailed = true;
+    for (const recording of this.recordings.toReversed()) await recording.undo();
+  }
+}

@@ -1,0 +1,243 @@
+import { checkText } from '../base/checks';
+import { ignore } from '../base/waiting';
+import { RuleBook } from '../mocks/rule-book';
+import type { Mode } from '../polly/options';
+import type { CookieSource, PausedRequest } from '../transports/transport';
+import { Coverage } from './coverage';
+import type { Host } from './host';
+import { Run } from './run';
+import { Scenario } from './scenario';
+import { resolveSettings, type Settings } from './settings';
+
+const DEFAULT_NAME = 'Test';
+const STOP_MS = 5000;
+const FLUSH_MS = 30_000;
+
+/** The life cycle of mocking in one browser session: start, stop, and a scenario's verdict and end. */
+export class Session {
+  scenario: Scenario;
+  rules = new RuleBook();
+  /** Those of the latest start in this scenario. */
+  #settings: Settings | undefined;
+  #run: Run | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+  /** Requests that come between one run's end and the next one's start. */
+  #waiting: [PausedRequest, CookieSource][] | undefined;
+  #hasEnded = false;
+  readonly #coverage: Coverage;
+
+  constructor(
+    readonly host: Host,
+    public config: unknown,
+  ) {
+    this.#resolve({});
+    this.scenario = new Scenario(host);
+    this.#coverage = new Coverage(host, {
+      onRequest: (paused, transport) => this.#onRequest(paused, transport),
+      isRecording: () => this.#run?.isRecording ?? false,
+      warn: (message) => this.scenario.warn(message),
+    });
+  }
+
+  get settings(): Settings {
+    return this.#settings ?? this.#resolve({});
+  }
+
+  get run(): Run | undefined {
+    return this.#run;
+  }
+
+  start(name: unknown = DEFAULT_NAME, own: unknown = {}): Promise<void> {
+    const checked = [checkText("The recording's name", name), this.#resolve(own)] as const;
+    return this.#inTurn(() => this.#start(...checked));
+  }
+
+  /** Applies a declaration, starting mocking if need be. It is in force for the next request of every page. */
+  declare(apply: (run: Run) => unknown): Promise<void> {
+    return this.#inTurn(async () => {
+      if (!this.#run) await this.#start(DEFAULT_NAME, this.#resolve({}), apply);
+      else await apply(this.#run);
+      await this.#coverage.extend();
+      await this.#coverage.all.refresh();
+      if (!this.#coverage.seesPreflights && this.rules.mocks.at(-1)?.matcher.namesMethod('OPTIONS')) {
+        this.scenario.warn(
+          'This browser sends no preflight for a mocked request, so an OPTIONS mock cannot refuse one.',
+        );
+      }
+    });
+  }
+
+  /** The settings that a declaration made now will live under. */
+  get nextSettings(): Settings {
+    return this.#run?.settings ?? this.#resolve({});
+  }
+
+  /** Covers a browser that the driver has opened since the last step. */
+  follow(): Promise<void> | undefined {
+    return this.#run && this.#coverage.hasGaps
+      ? this.#inTurn(async () => this.#run && this.#coverage.extend())
+      : undefined;
+  }
+
+  switchMode(mode: Mode, step: string): Promise<void> {
+    return this.#inTurn(async () => {
+      const run = this.#running(step);
+      if (mode === 'replay' && run.hasCaptures) {
+        await this.#save(run, 'recorded');
+        for (const recording of run.polly.recordings) recording.reload();
+      }
+      run.setMode(mode);
+      await this.#coverage.all.refresh();
+    });
+  }
+
+  async flush(): Promise<void> {
+    await this.#queue;
+    const left = await this.#running('flushMocking').drain(FLUSH_MS, 'all');
+    if (left > 0)
+      throw new Error(`flushMocking waited ${FLUSH_MS / 1000} s, and ${left} of the requests are still in flight.`);
+  }
+
+  /** Lends a transport for one piece of work, also when mocking is off. */
+  withTransport<T>(work: (transport: CookieSource) => Promise<T>): Promise<T> {
+    return this.#inTurn(async () => {
+      try {
+        await this.#coverage.extend();
+        return await work(this.#coverage.all);
+      } finally {
+        if (!this.#run) await this.#coverage.all.close();
+      }
+    });
+  }
+
+  async stop(): Promise<void> {
+    const { endsOnStop } = this.host;
+    await this.#inTurn(async () => {
+      this.rules.lift();
+      await this.#stop('all');
+    });
+    if (!endsOnStop) return;
+    this.#hasEnded = true;
+    await this.#throwFailures();
+  }
+
+  async beginScenario(title: string, recordingName: string): Promise<void> {
+    this.#renewIfEnded();
+    this.scenario.title = title;
+    if (this.#resolve({}).autoStart) await this.start(recordingName);
+  }
+
+  /** The scenario's own steps have passed. Saves, or throws what fails it. Mocking stays on for its After hooks. */
+  conclude(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (this.#run && this.scenario.faults.length === 0) await this.#save(this.#run, 'recorded');
+      await this.#throwFailures();
+    });
+  }
+
+  /** The scenario has failed, so what it recorded is not kept. */
+  abandon(): Promise<void> {
+    this.scenario.hasFailed = true;
+    return this.#inTurn(() => this.scenario.fail());
+  }
+
+  /** Stops and clears everything. The log stays readable until mocking starts again or the next scenario begins. */
+  endScenario(): Promise<void> {
+    return this.#inTurn(async () => {
+      this.#hasEnded = true;
+      await this.#stop('recorded');
+    });
+  }
+
+  #resolve(own: unknown): Settings {
+    return resolveSettings(this.config, own, this.host.root(), this.host.baseUrl());
+  }
+
+  /** Steps need not be awaited one by one, and starting or stopping must not interleave. */
+  #inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.#queue.then(work);
+    this.#queue = result.catch(ignore);
+    return result;
+  }
+
+  #running(step: string): Run {
+    if (this.#run) return this.#run;
+    throw new Error(`${step} needs mocking to be started. Call startMocking() first.`);
+  }
+
+  #renewIfEnded(): void {
+    if (!this.#hasEnded) return;
+    this.#hasEnded = false;
+    this.#settings = undefined;
+    this.scenario = new Scenario(this.host);
+  }
+
+  #onRequest(paused: PausedRequest, transport: CookieSource): void {
+    if (this.#waiting) this.#waiting.push([paused, transport]);
+    else (this.#run ? this.#run.take(paused, transport) : paused.pass()).catch(ignore);
+  }
+
+  /** `first` is applied before any request is taken, so that none slips past the mock that started mocking. */
+  async #start(name: string, settings: Settings, first?: (run: Run) => unknown): Promise<void> {
+    this.#renewIfEnded();
+    const previous = this.#run;
+    try {
+      if (previous) {
+        await this.#settle(previous, 'recorded');
+        this.#waiting = [];
+        await this.#save(previous);
+      }
+      const run = new Run(name, settings, this.scenario, this.rules, this.host, previous?.polly.routes);
+      Object.assign(this.scenario, { hasMocked: true, redact: settings.redact ?? this.scenario.redact });
+      this.#settings = settings;
+      this.#run = run;
+      // The old run's requests go on under it; its held ones are still the rule book's to release.
+      if (previous) void run.ended.then(() => previous.end());
+      if (settings.mode === 'replay') void run.polly.mainRecording.player;
+      await first?.(run);
+      await this.#coverage.extend();
+      await this.#coverage.all.refresh();
+    } catch (error) {
+      if (!previous && this.scenario.log.exchanges.length === 0 && settings.mode !== 'replay')
+        await this.#stop('recorded');
+      throw error;
+    } finally {
+      const waiting = this.#waiting ?? [];
+      this.#waiting = undefined;
+      for (const [paused, transport] of waiting) this.#onRequest(paused, transport);
+    }
+  }
+
+  async #settle(run: Run, awaited: 'recorded' | 'all'): Promise<void> {
+    if (this.scenario.hasFailed) return;
+    const isFlushing = run.settings.polly.flushRequestsOnStop === true;
+    await run.drain(isFlushing ? FLUSH_MS : STOP_MS, isFlushing ? 'all' : awaited);
+    await run.cutStreams();
+  }
+
+  async #save(run: Run, awaited?: 'recorded' | 'all'): Promise<void> {
+    if (awaited) await this.#settle(run, awaited);
+    if (run.hasCaptures) await run.save(await this.#coverage.all.cookies());
+  }
+
+  async #stop(awaited: 'recorded' | 'all'): Promise<void> {
+    const run = this.#run;
+    if (!run) return;
+    await this.#settle(run, awaited);
+    const jar = run.hasCaptures ? await this.#coverage.all.cookies() : [];
+    run.end();
+    this.#run = undefined;
+    this.scenario.stoppedMocks.push(...this.rules.mocks);
+    this.rules.lift();
+    this.rules = new RuleBook();
+    await this.#coverage.all.close();
+    if (this.scenario.faults.length === 0) await run.save(jar);
+  }
+
+  async #throwFailures(): Promise<void> {
+    const failure = this.scenario.takeFailure();
+    if (!failure) return;
+    await this.scenario.fail();
+    throw failure;
+  }
+}

@@ -1,0 +1,58 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { isHttpUrl } from '../http/url';
+import { Matcher } from '../matching/matcher';
+import { answererOf } from '../mocks/behaviours';
+import type { Answerer } from '../mocks/mock';
+import type { Mode, PollyOptions } from '../polly/options';
+import type { IgnoreOptions } from '../recordings/fields';
+import type { Origins } from '../recordings/har';
+import type { RedactOptions } from '../secrets/names';
+import { checkMode, checkOptions } from './check-options';
+
+/** The options of one start, with every default filled in. */
+export interface Settings {
+  mode: Mode;
+  baseUrl: string | undefined;
+  autoStart: boolean;
+  recordingsDir: string;
+  isRecordedType(resourceType: string): boolean;
+  allow: Matcher | undefined;
+  onUnmatched: 'passthrough' | 'block' | 'fail' | Answerer | undefined;
+  ignore: IgnoreOptions | undefined;
+  origins: Origins;
+  redact: RedactOptions | undefined;
+  polly: PollyOptions;
+}
+
+export function resolveSettings(config: unknown, own: unknown, root: string, driverUrl: string | undefined): Settings {
+  const [general, specific] = [checkOptions(config), checkOptions(own)];
+  const fromEnvironment = checkMode(process.env.MOCK_MODE, 'MOCK_MODE');
+  const { mode, url, autoStart, recordingsDir, resourceTypes, allow, onUnmatched, ignore, origins, redact, ...polly } =
+    { ...general, ...specific };
+  const baseUrl = url ?? (driverUrl && isHttpUrl(driverUrl) ? driverUrl : undefined);
+  const types = resourceTypes ?? ['xhr'];
+  const named = new Set(types === 'all' ? [] : types.map((type) => type.replace(/^(fetch|eventsource)$/, 'xhr')));
+  return {
+    mode: (specific.mode ?? fromEnvironment ?? mode ?? 'passthrough') as Mode,
+    baseUrl,
+    autoStart: autoStart ?? false,
+    recordingsDir: locateRecordings(root, recordingsDir),
+    isRecordedType: (type) => types === 'all' || named.has(type),
+    allow: allow === undefined ? undefined : Matcher.of(allow, baseUrl),
+    onUnmatched:
+      typeof onUnmatched === 'string' || !onUnmatched
+        ? onUnmatched
+        : answererOf(onUnmatched, root, 'The onUnmatched reply'),
+    ignore,
+    origins: { ...(baseUrl && { app: new URL(baseUrl).origin }), ...origins },
+    redact: redact === false ? undefined : typeof redact === 'object' ? redact : {},
+    polly,
+  };
+}
+
+/** The predecessor resolved this folder against the working directory, so one that exists only there is used there. */
+function locateRecordings(root: string, folder = 'data/requests'): string {
+  const [byConfig, byWorkingDirectory] = [path.resolve(root, folder), path.resolve(folder)];
+  return !existsSync(byConfig) && existsSync(byWorkingDirectory) ? byWorkingDirectory : byConfig;
+}

@@ -1,0 +1,356 @@
+import path from 'node:path';
+import type { PollyServer } from '@pollyjs/core';
+import { checkText, refuse } from '../base/checks';
+import { Matcher } from '../matching/matcher';
+import type { RequestSpec, SeenRequest, SeenResponse } from '../matching/types';
+import { parseShorthand, responseBehaviour, sequenceBehaviour } from '../mocks/behaviours';
+import { requestChangerOf, responseChangerOf } from '../mocks/changes';
+import type { MockBehaviour, Rule } from '../mocks/mock';
+import type { Reply, ReplyBody, RequestChanges, ResponseChanges, WhenExhausted } from '../mocks/types';
+import { releaseRequests, removeMocks, resendRequest } from './actions';
+import { dontSeeRequest, grabRequest, grabRequests, seeAllMocksUsed, seeRequest } from './assertions';
+import type { MockRequestConfig } from './config';
+import type { Session } from './session';
+
+/** The steps, defined once for CodeceptJS, WebdriverIO and `attach`. docs/steps.md is made from these comments. */
+export class Steps {
+  /** @internal */
+  readonly _session: Session;
+
+  /** @internal */
+  constructor(session: Session) {
+    this._session = session;
+  }
+
+  /**
+   * Starts mocking, with a recording of this name (`'Test'` by default). If mocking is on already, its recording is
+   * saved first and its mocks carry over. Steps that declare something start mocking by themselves.
+   *
+   * ```js
+   * I.startMocking('users', { mode: 'replay' });
+   * ```
+   */
+  startMocking(name?: string, config?: MockRequestConfig): Promise<void> {
+    return this._step((session) => session.start(name, config));
+  }
+
+  /**
+   * Waits up to 5 seconds for requests in flight, saves the recording and drops the mocks. Traffic is live again.
+   * It is harmless when mocking is off, and the end of a scenario does the same.
+   *
+   * ```js
+   * I.stopMocking();
+   * ```
+   */
+  stopMocking(): Promise<void> {
+    return this._step((session) => session.stop());
+  }
+
+  /**
+   * Mocks requests in one line. A number is a status; anything else is the body, whatever its keys. A function gets
+   * the request and returns the body. The method may be left out, or be `'ANY'`.
+   *
+   * ```js
+   * I.mockRequest('GET', '/api/users', [{ name: 'Ada' }]);
+   * I.mockRequest('GET', '/api/users/:id', 404, 'User not found');
+   * I.mockRequest('/analytics/*', 200);
+   * ```
+   */
+  mockRequest(method: string, urls: RequestSpec, statusOrBody: ReplyBody, body?: ReplyBody): Promise<void>;
+  mockRequest(urls: RequestSpec, statusOrBody?: ReplyBody, body?: ReplyBody): Promise<void>;
+  mockRequest(...args: unknown[]): Promise<void> {
+    return this._step((session) => {
+      const { spec, behaviour } = parseShorthand(args, session.host.root());
+      return this._mock(this._rule(spec), behaviour);
+    });
+  }
+
+  /**
+   * Mocks requests with a full reply, or a function from the request to one. After `times` calls the next answer in
+   * the order applies.
+   *
+   * ```js
+   * I.mockResponse('GET /api/users', { status: 503, headers: { 'retry-after': '1' } }, { times: 1 });
+   * I.mockResponse('GET /api/users/:id', ({ params }) => ({ body: { id: params.id } }));
+   * ```
+   */
+  mockResponse(request: RequestSpec, reply: Reply, options?: { times?: number }): Promise<void> {
+    return this._step(({ host }) => this._mock(this._rule(request), responseBehaviour(reply, options, host.root())));
+  }
+
+  /**
+   * Gives the nth call the nth reply; a number is a status. When the replies run out, `whenExhausted` decides:
+   * `repeat` the last (the default), `cycle`, `fallthrough` to the next answer in the order, or `fail` the scenario.
+   *
+   * ```js
+   * I.mockSequence('GET /api/job', [503, { body: { state: 'pending' } }, { body: { state: 'done' } }]);
+   * ```
+   */
+  mockSequence(
+    request: RequestSpec,
+    replies: (Reply | number)[],
+    options?: { whenExhausted?: WhenExhausted },
+  ): Promise<void> {
+    return this._step(({ host }) => this._mock(this._rule(request), sequenceBehaviour(replies, options, host.root())));
+  }
+
+  /**
+   * Declares routes with Polly's server API: `intercept`, `passthrough`, `recordingName`, `times`, `filter`,
+   * `configure` and events. Relative routes work, and the function may be async.
+   *
+   * ```js
+   * I.mockServer((server) => {
+   *   server.get('/api/users').intercept((request, response) => void response.status(200).json([]));
+   *   server.any('https://maps.test/*').recordingName('maps');
+   * });
+   * ```
+   */
+  mockServer(declare: (server: PollyServer) => unknown): Promise<void> {
+    return this._step((session) => {
+      if (typeof declare !== 'function') refuse("mockServer's argument", 'a function that takes the server', declare);
+      return session.declare(({ polly }) => declare(polly.exposeServer()));
+    });
+  }
+
+  /**
+   * Declares the mocks in a JSON, YAML, JS or TS table of `{ 'GET /api/job': reply }`, or in a folder of such files.
+   * An array of replies is a sequence. If any of it is wrong, none of it is applied.
+   *
+   * ```js
+   * I.mockFromFile('examples/mocks/shop.yaml');
+   * ```
+   */
+  mockFromFile(file: string): Promise<void> {
+    return this._step(async (session) => {
+      const { declaredAt } = this._rule({});
+      const { readTables } = await import('../mocks/table.js');
+      const rows = await readTables(this._path(file), session.nextSettings.baseUrl);
+      const mocks = rows.map(({ file, matcher, behaviour }) => ({
+        ...behaviour,
+        matcher,
+        declaredAt,
+        label: `${matcher.text} in ${file}`,
+        calls: 0,
+      }));
+      await session.declare(({ rules }) => (rules.mocks = rules.mocks.concat(mocks)));
+    });
+  }
+
+  /**
+   * Answers from any tool's HAR file, which is never written to. With `request`, only such requests are answered.
+   * One that the file has no entry for goes on to the next answer in the order.
+   *
+   * ```js
+   * I.mockFromHar('exports/checkout.har', '/api/*');
+   * ```
+   */
+  mockFromHar(file: string, request?: RequestSpec): Promise<void> {
+    return this._step(async (session) => {
+      const rule = this._rule(request ?? {});
+      const { harBehaviour } = await import('../mocks/har-mock.js');
+      await session.declare(({ rules, polly, settings }) => {
+        rules.mocks.push({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins), calls: 0 });
+      });
+    });
+  }
+
+  /**
+   * Makes requests fail in the page as blocked. The scenario goes on.
+   *
+   * ```js
+   * I.blockRequests('https://*.analytics.test/*');
+   * ```
+   */
+  blockRequests(request: RequestSpec): Promise<void> {
+    return this._step(({ host }) => {
+      const behaviour = responseBehaviour({ abort: 'blockedbyclient' }, undefined, host.root());
+      return this._mock(this._rule(request), { ...behaviour, source: 'blocked' });
+    });
+  }
+
+  /**
+   * Drops the mocks, blocks, holds and changes that were declared with this spec; one with no method stands for every
+   * method. With no spec it drops them all, and the `mockServer` routes too. Mocking stays on.
+   *
+   * ```js
+   * I.removeMocks('GET /api/users');
+   * ```
+   */
+  removeMocks(request?: RequestSpec): Promise<void> {
+    return this._step((session) => removeMocks(session, request));
+  }
+
+  /**
+   * Changes requests on their way to the network: `url`, `method`, `headers` (merged; `null` removes one), `body`, or a
+   * `proxy` to send them through. Mocks, recordings and assertions go by the request as the page made it.
+   *
+   * ```js
+   * I.modifyRequest('/api/*', { headers: { 'x-tenant': 'test' } });
+   * I.modifyRequest('/api/*', ({ path }) => ({ url: `https://staging.test${path}` }));
+   * ```
+   */
+  modifyRequest(request: RequestSpec, changes: RequestChanges): Promise<void> {
+    return this._step((session) => {
+      const rule = { ...this._rule(request), change: requestChangerOf(changes) };
+      return session.declare(({ rules }) => rules.requestChanges.push(rule));
+    });
+  }
+
+  /**
+   * Lays a reply over live, replayed or mocked responses. Recordings keep the original.
+   *
+   * ```js
+   * I.modifyResponse('GET /api/users', { delay: 500 });
+   * I.modifyResponse('GET /api/users', ({ body }) => ({ body: { wrapped: body } }));
+   * ```
+   */
+  modifyResponse(request: RequestSpec, changes: ResponseChanges): Promise<void> {
+    return this._step((session) => {
+      const rule = { ...this._rule(request), change: responseChangerOf(changes, session.host.root()) };
+      return session.declare(({ rules }) => rules.responseChanges.push(rule));
+    });
+  }
+
+  /**
+   * Keeps requests pending until `releaseRequests`, to see loading states and races with no sleeps.
+   *
+   * ```js
+   * I.holdRequests('GET /api/users');
+   * ```
+   */
+  holdRequests(request: RequestSpec): Promise<void> {
+    return this._step((session) => {
+      const rule = this._rule(request);
+      return session.declare(({ rules }) => rules.holds.rules.push(rule));
+    });
+  }
+
+  /**
+   * Lets held requests go on as usual, or gives them the reply. With the hold's own spec, or none, the hold ends.
+   * With another spec the step waits for such a request, releases those that match, and the hold stays.
+   *
+   * ```js
+   * I.releaseRequests('/api/search?q=tea', { body: [] });
+   * I.releaseRequests();
+   * ```
+   */
+  releaseRequests(request?: RequestSpec, reply?: Reply): Promise<void> {
+    return this._step((session) => releaseRequests(session, request, reply));
+  }
+
+  /**
+   * Waits for a matching request, for `timeout` seconds (5 by default). `times` is exact.
+   *
+   * ```js
+   * I.seeRequest({ url: 'POST /api/orders', body: { quantity: 2 } }, { times: 1 });
+   * ```
+   */
+  seeRequest(request: RequestSpec, options?: { times?: number; timeout?: number }): Promise<void> {
+    return this._step((session) => seeRequest(session, request, options));
+  }
+
+  /**
+   * Fails if a matching request has been made so far. It does not wait.
+   *
+   * ```js
+   * I.dontSeeRequest('DELETE /api/users/:id');
+   * ```
+   */
+  dontSeeRequest(request: RequestSpec): Promise<void> {
+    return this._step((session) => dontSeeRequest(session, request));
+  }
+
+  /**
+   * Waits for the latest matching request and its response, for `timeout` seconds (5 by default).
+   *
+   * ```js
+   * const { body, response } = await I.grabRequest('POST /api/orders');
+   * ```
+   */
+  grabRequest(request: RequestSpec, options?: { timeout?: number }): Promise<SeenRequest> {
+    return this._step((session) => grabRequest(session, request, options));
+  }
+
+  /**
+   * Returns the matching requests so far, or all of them, in order. One still in flight has no `response`.
+   *
+   * ```js
+   * const polls = await I.grabRequests('GET /api/job');
+   * ```
+   */
+  grabRequests(request?: RequestSpec): Promise<SeenRequest[]> {
+    return this._step((session) => grabRequests(session, request));
+  }
+
+  /**
+   * Sends the latest matching request again, with the browser's cookies, and returns the response. A mock or the
+   * recording answers it as it would the page. Redirects are not followed.
+   *
+   * ```js
+   * const { status } = await I.resendRequest('POST /api/orders', { body: { quantity: -1 } });
+   * ```
+   */
+  resendRequest(request: RequestSpec, changes?: RequestChanges): Promise<SeenResponse> {
+    return this._step((session) => resendRequest(session, request, changes));
+  }
+
+  /**
+   * Waits up to 5 seconds, then fails listing the mocks and recorded entries that nothing asked for. Blocks do not count.
+   *
+   * ```js
+   * I.seeAllMocksUsed();
+   * ```
+   */
+  seeAllMocksUsed(): Promise<void> {
+    return this._step(seeAllMocksUsed);
+  }
+
+  /** Switches to record mode. Mocking must have started. */
+  recordMocking(): Promise<void> {
+    return this._step((session) => session.switchMode('record', 'recordMocking'));
+  }
+
+  /** Switches to replay mode, saving first what was recorded so far. Mocking must have started. */
+  replayMocking(): Promise<void> {
+    return this._step((session) => session.switchMode('replay', 'replayMocking'));
+  }
+
+  /** Switches to passthrough mode. Mocking must have started. */
+  passthroughMocking(): Promise<void> {
+    return this._step((session) => session.switchMode('passthrough', 'passthroughMocking'));
+  }
+
+  /** Waits up to 30 seconds for requests in flight, except held ones and event streams. Mocking must have started. */
+  flushMocking(): Promise<void> {
+    return this._step((session) => session.flush());
+  }
+
+  /** @internal Every step rejects, never throws, and no secret is in what it says. */
+  async _step<T>(work: (session: Session) => T | Promise<T>): Promise<T> {
+    try {
+      return await work(this._session);
+    } catch (error) {
+      throw this._session.scenario.masked(error);
+    }
+  }
+
+  /** @internal */
+  _rule(spec: unknown): Rule {
+    const { host, nextSettings } = this._session;
+    return { matcher: Matcher.of(spec, nextSettings.baseUrl), declaredAt: host.currentStep() };
+  }
+
+  /** @internal */
+  _mock(rule: Rule, behaviour: MockBehaviour): Promise<void> {
+    return this._session.declare(({ rules }) => rules.mocks.push({ ...rule, ...behaviour, calls: 0 }));
+  }
+
+  /** @internal */
+  _path(file: unknown): string {
+    return path.resolve(this._session.host.root(), checkText('The path', file));
+  }
+}
+
+export const STEP_NAMES = Object.getOwnPropertyNames(Steps.prototype).filter(
+  (name) => name !== 'constructor' && !name.startsWith('_'),
+) as Exclude<keyof Steps, `_${string}`>[];

@@ -1,0 +1,11 @@
+import { MockRequestService } from './hosts/wdio-service';
+import type { Steps } from './session/steps';
+
+declare global {
+  namespace WebdriverIO {
+    interface Browser extends Steps {}
+    interface MultiRemoteBrowser extends Steps {}
+  }
+}
+
+export = MockRequestService;

@@ -1,0 +1,15 @@
+/** The suite's drivers. */
+export const DRIVERS = ['puppeteer', 'playwright', 'webdriver', 'firefox', 'webdriver-bidi', 'playwright-route'];
+
+/** What some drivers cannot do, and which. The suite skips by this table, and a test compares the docs with it. */
+export const LACKING = {
+  "A cross-site frame's first request": ['webdriver-bidi'],
+  "Workers' requests": ['webdriver-bidi'],
+  'Clicks and reloads': ['webdriver-bidi'],
+  'Recording text that is not UTF-8': [],
+  'Mocks win over a service worker': ['firefox', 'webdriver-bidi', 'playwright-route'],
+  'Distinct `abort` reasons': ['firefox', 'webdriver-bidi'],
+  'Mocking `OPTIONS` preflights': ['firefox', 'playwright-route'],
+  'Mocked and replayed redirects': ['playwright-route'],
+  'Recording an endless stream': ['firefox', 'webdriver-bidi', 'playwright-route'],
+};
