@@ -3,6 +3,7 @@ import { isRecord } from '../base/checks';
 import { byText } from '../base/collections';
 import { BrokenFile, decodeText, displayPath, parseJson, readBytes } from '../base/read-file';
 import { Entry, type Attachments } from './entry';
+import { keyOf, type FieldReader } from './fields';
 import { FORMAT_VERSION, type HarEntry, type HarLog } from './har';
 import { isZip, unzipHar } from './zip';
 
@@ -44,6 +45,14 @@ export function parseHar(text: string, name: string, attachments: Attachments): 
 /** Each scenario's entries together, so that workers saving in any order write the same file. */
 export function inFileOrder(entries: HarEntry[]): HarEntry[] {
   return entries.toSorted((a, b) => byText(a._scenario ?? '', b._scenario ?? ''));
+}
+
+/** A bare 304 stands for the answer that the same request got in full elsewhere in the file. */
+export function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): Entry[] {
+  const isBare = ({ har: { response } }: Entry) => response?.status === 304 && !response.content?.text;
+  if (!entries.some(isBare)) return entries;
+  const answered = new Set(entries.filter((entry) => !isBare(entry)).map(({ request }) => keyOf(read(request))));
+  return entries.filter((entry) => !isBare(entry) || !answered.has(keyOf(read(entry.request))));
 }
 
 const TYPES: [path: string, type: 'a string' | 'a number' | 'an object' | 'a list'][] = [

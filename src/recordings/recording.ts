@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { isDeepStrictEqual } from 'node:util';
 import { count, messageOf } from '../base/checks';
 import { minBy } from '../base/collections';
 import { displayPath } from '../base/read-file';
@@ -8,7 +7,8 @@ import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import { remoteness } from '../matching/matcher';
 import type { Redactor } from '../secrets/redactor';
-import { toEntries, trafficOf, type Capture } from './capture';
+import { placesOfSecrets } from './audit';
+import { toEntries, type Capture } from './capture';
 import type { Entry } from './entry';
 import { differences, forShow } from './entry-index';
 import type { FieldReader } from './fields';
@@ -105,6 +105,7 @@ export class Recording {
       facts: [['recording', `${this.path} (${count(entries.length, 'entry', 'entries')})`]],
       closest: { line: this.describe(closest.entry), differences: closest.differences, expectedAs: 'recorded' },
       advice: adviceOn(closest.differences),
+      quotes: closest.entry.request,
     };
   }
 
@@ -113,6 +114,7 @@ export class Recording {
       headline: `The recorded response for ${this.describe(entry)} ${problem}`,
       facts: [['recording', this.path]],
       advice: `To renew it, ${RECORD_AGAIN}.`,
+      quotes: entry.request,
     };
   }
 
@@ -131,7 +133,8 @@ export class Recording {
         read,
         keepsUnrecorded,
         wasReplayed: ({ har }: Entry) => replayed.size > 0 && replayed.has(entryIdentity(har)),
-        mustRenew: (entry: Entry) => isExpired(entry) || (redactor !== undefined && holdsSecret(entry, redactor)),
+        mustRenew: (entry: Entry) =>
+          isExpired(entry) || (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
       };
       await this.undo();
       this.#undo = await updateRecording(file, name, (old) => mergeEntries(old, fresh, rules), warn);
@@ -168,10 +171,4 @@ export class Recording {
     if ('player' in this.#loaded) return this.#loaded;
     throw this.#loaded;
   }
-}
-
-function holdsSecret(entry: Entry, redactor: Redactor): boolean {
-  const { request, response } = trafficOf({ request: entry.request, outcome: entry.outcome() });
-  const isClean = isDeepStrictEqual(redactor.request(request), { body: undefined, ...request });
-  return !isClean || (response !== undefined && !isDeepStrictEqual(redactor.response(response), response));
 }

@@ -1,0 +1,46 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import path from 'node:path';
+import { messageOf } from '../base/checks';
+import { byText } from '../base/collections';
+import { displayPath } from '../base/read-file';
+import { readHar, type HarFile } from '../recordings/read-har';
+
+/** The command was not given what it needs. */
+export class UsageError extends Error {}
+
+/** What a command found: for programs, for people, and whether it counts as a failure. */
+export interface Outcome {
+  json: unknown;
+  text: string;
+  hasProblems?: boolean;
+}
+
+export type Stored = { file: string; name: string } & (
+  { har: HarFile; error?: undefined } | { har?: undefined; error: string }
+);
+
+/** One at a time, as a folder of recordings need not fit in memory. */
+export function* recordingsIn(folder: string): Generator<Stored> {
+  if (!existsSync(folder) || !statSync(folder).isDirectory()) {
+    throw new UsageError(
+      `There is no folder ${displayPath(folder)}. Run this beside your config file, or name the recordings folder with --dir.`,
+    );
+  }
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
+    (name) => path.basename(name) === 'recording.har',
+  );
+  for (const relative of files.sort(byText)) {
+    const file = path.join(folder, relative);
+    const fromFolder = path
+      .dirname(relative)
+      .split(path.sep)
+      .map((segment) => segment.replace(/_\d+$/, ''))
+      .join('/');
+    try {
+      const har = readHar(file);
+      yield { file, har, name: typeof har.log._recordingName === 'string' ? har.log._recordingName : fromFolder };
+    } catch (error) {
+      yield { file, name: fromFolder, error: messageOf(error) };
+    }
+  }
+}

@@ -1,0 +1,74 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { count } from '../base/checks';
+import { displayPath } from '../base/read-file';
+import { isHttpUrl } from '../http/url';
+import { announcedBy } from '../mocks/cors';
+import { recordingIdOf } from '../polly/request';
+import { redactorOf, rewrite } from '../recordings/audit';
+import type { Entry } from '../recordings/entry';
+import { fieldReader } from '../recordings/fields';
+import type { Origins } from '../recordings/har';
+import { readHar, withoutEmptyRevalidations } from '../recordings/read-har';
+import { replaceFile, serialiseHar, withLock } from '../recordings/write-har';
+import type { RedactOptions } from '../secrets/names';
+import { UsageError, type Outcome } from './folder';
+
+export interface ImportOptions {
+  redact: RedactOptions;
+  origins: string[];
+  force: boolean;
+}
+
+export async function importHar(
+  folder: string,
+  source: string,
+  name: string,
+  { redact, origins, force }: ImportOptions,
+): Promise<Outcome> {
+  if (!name.trim()) throw new UsageError('The recording needs a name: the one that startMocking will be given.');
+  const _origins = parseOrigins(origins);
+  const all = readHar(path.resolve(source)).entries;
+  const wanted = withoutEmptyRevalidations(all.filter(isCall), fieldReader());
+  if (wanted.length === 0) throw new Error(`${source} has no HTTP request to import.`);
+  const mask = redactorOf(all, redact);
+  const entries = wanted.map((entry) => ({ ...rewrite(entry, mask), _origins: _origins ?? entry.har._origins }));
+  const file = path.join(folder, recordingIdOf(name), 'recording.har');
+  await withLock(file, async () => {
+    if (existsSync(file) && !force)
+      throw new Error(`${displayPath(file)} exists. Choose another name, or replace it with --force.`);
+    await replaceFile(file, serialiseHar(name, entries));
+  });
+  const unservable = entries.flatMap(({ request, response }) =>
+    response?.content?._missing ? `${request.method} ${request.url}: ${response.content._missing}` : [],
+  );
+  const json = {
+    name,
+    file: displayPath(file),
+    entries: entries.length,
+    skipped: all.length - entries.length,
+    secrets: mask.placeholders.length,
+    unservable,
+  };
+  const lines = [
+    `Wrote ${json.file}: ${count(json.entries, 'entry', 'entries')}, ${count(json.secrets, 'secret')} redacted.`,
+  ];
+  if (json.skipped > 0)
+    lines.push(`Left out ${json.skipped}: preflights, repeats answered from the cache, and what is not HTTP.`);
+  if (unservable.length > 0) lines.push('These cannot be served:', ...unservable.map((line) => `  ${line}`));
+  return { json, text: lines.join('\n') };
+}
+
+function isCall({ request }: Entry): boolean {
+  return /^(https?:)?\//i.test(request.url) && !announcedBy(request);
+}
+
+function parseOrigins(pairs: string[]): Origins | undefined {
+  const named = pairs.map((pair): [string, string] => {
+    const [, name, url] = /^([^=]+)=(.*)$/.exec(pair) ?? [];
+    if (!name || !isHttpUrl(url!))
+      throw new UsageError(`--origin takes a name and a URL, such as app=https://shop.test, but got "${pair}".`);
+    return [name, new URL(url!).origin];
+  });
+  return named.length > 0 ? Object.fromEntries(named) : undefined;
+}

@@ -1,0 +1,79 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { distance } from 'fastest-levenshtein';
+import { minBy } from '../base/collections';
+import { formatSize } from '../base/limits';
+import { displayPath } from '../base/read-file';
+import { NetworkError } from '../http/message';
+import { redactorFor } from '../recordings/capture';
+import { renderReport } from '../report/page';
+import type { ReportedRequest } from '../report/rows';
+import { UsageError, recordingsIn, type Outcome, type Stored } from './folder';
+import { formatAge, formatTable, toIsoDate } from './table';
+
+export function show(folder: string, wanted: string, html: string | boolean | undefined): Outcome {
+  const { name, file, har, error } = findRecording(folder, wanted);
+  if (!har) throw new Error(error);
+  const requests = har.entries.map((entry): ReportedRequest => {
+    const outcome = entry.outcome();
+    const startedAt = entry.recordedAt || 0;
+    const ending =
+      outcome instanceof NetworkError
+        ? { error: entry.har._unanswered ? 'unanswered' : outcome.reason }
+        : { response: outcome };
+    const endedAt = startedAt + Math.round(Number(entry.har.time) || 0);
+    return {
+      request: entry.request,
+      ...ending,
+      source: 'entry',
+      answeredBy: () => entry.har._scenario ?? '',
+      startedAt,
+      endedAt,
+    };
+  });
+  const mask = redactorFor(requests, {});
+  if (html) {
+    const target = path.resolve(
+      html === true ? path.join('output', `${path.basename(path.dirname(file))}.traffic.html`) : html,
+    );
+    if (/\.har$/i.test(target))
+      throw new UsageError(`--html takes the page to write, and ${displayPath(target)} is a HAR file.`);
+    mkdirSync(path.dirname(target), { recursive: true });
+    writeFileSync(target, renderReport(name, requests, mask));
+    return { json: { name, report: target }, text: `Wrote ${displayPath(target)}` };
+  }
+  const entries = requests.map(({ request, response, error, startedAt, answeredBy }) => ({
+    method: request.method,
+    url: mask.text(request.url),
+    status: response?.status ?? null,
+    error: error ?? response?.bodyMissing,
+    bytes: response?.body.length ?? 0,
+    recordedAt: toIsoDate(startedAt || NaN),
+    scenario: answeredBy!() || null,
+  }));
+  const rows = entries.map(({ method, url, status, error, bytes, recordedAt, scenario }, index) => [
+    String(index + 1),
+    `${method} ${url}`,
+    String(status ?? error),
+    status && error ? 'no body' : formatSize(bytes),
+    formatAge(Date.parse(recordedAt ?? '')),
+    scenario ?? '',
+  ]);
+  const table = formatTable([['#', 'Request', 'Status', 'Size', 'Age', 'Scenario'], ...rows]);
+  return { json: { name, file: displayPath(file), entries }, text: `${name}  ${displayPath(file)}\n\n${table}` };
+}
+
+/** By its name, its folder or its file. */
+function findRecording(folder: string, wanted: string): Stored {
+  const names: string[] = [];
+  const places = [path.resolve(wanted), path.resolve(folder, wanted)];
+  for (const stored of recordingsIn(folder)) {
+    if (stored.name === wanted || places.includes(stored.file) || places.includes(path.dirname(stored.file)))
+      return stored;
+    names.push(stored.name);
+  }
+  const nearest = minBy(names, (name) => (name.includes(wanted) ? 0 : distance(name, wanted)));
+  throw new UsageError(
+    `There is no recording named "${wanted}" in ${displayPath(folder)}.${nearest ? ` The nearest is "${nearest}".` : ''} \`mock-request list\` shows them all.`,
+  );
+}

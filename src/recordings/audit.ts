@@ -1,0 +1,101 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isRecord } from '../base/checks';
+import type { HttpRequest } from '../http/message';
+import type { RedactOptions } from '../secrets/names';
+import type { Redactor, Traffic } from '../secrets/redactor';
+import { redactorFor, trafficOf } from './capture';
+import type { Entry } from './entry';
+import type { HarEntry, HarLog } from './har';
+import type { HarFile } from './read-har';
+import { toHarEntry } from './to-har';
+
+export interface Audit {
+  /** Each says where a secret is, and never what it is. */
+  findings: { entry?: number; request: string; places: string[] }[];
+  redacted: { log: HarLog; entries: HarEntry[] };
+  mask: Redactor;
+}
+
+/** Looks for secrets that are still in a file, and makes its content without them. Clean entries stay as they are. */
+export function findSecrets({ log, entries }: HarFile, options: RedactOptions): Audit {
+  const mask = redactorOf(entries, options);
+  const findings: Audit['findings'] = [];
+  const redacted = entries.map((entry, index) => {
+    const places = placesOfSecrets(entry, mask);
+    if (places.length === 0) return entry.har;
+    findings.push({ entry: index + 1, request: `${entry.request.method} ${mask.text(entry.request.url)}`, places });
+    return rewrite(entry, mask);
+  });
+  const rest = { ...log, entries: [], _unanswered: undefined };
+  const restRedacted = maskStrings(rest, mask) as HarLog;
+  if (!isDeepStrictEqual(rest, restRedacted)) findings.push({ request: 'The file', places: ['pages or comments'] });
+  return { findings, redacted: { log: restRedacted, entries: redacted }, mask };
+}
+
+export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
+  return redactorFor(
+    entries.flatMap((entry) => [trafficIn(entry), { request: copiesIn(entry) }]),
+    options,
+  );
+}
+
+/** The entry as we would have written it, redacted. Other tools' own fields are left out, since they can hold anything. */
+export function rewrite(entry: Entry, mask: Redactor): HarEntry {
+  const { _id, _order, _scenario, _origins, _unmatched, _unanswered, time } = entry.har;
+  const outcome = entry.outcome();
+  const redacted = 'status' in outcome ? mask.response(outcome) : outcome;
+  const written = toHarEntry(
+    mask.request(entry.request),
+    redacted,
+    entry.recordedAt || Date.now(),
+    Math.max(0, Number(time) || 0),
+  );
+  return { _id, _order, _scenario, _origins, _unmatched, _unanswered, ...written };
+}
+
+export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {
+  const { request, response } = trafficIn(entry);
+  const places: string[] = [];
+  const compare = (side: string, before: Pick<HttpRequest, 'body'> & { headers: object }, after: typeof before) => {
+    const redactedHeaders = new Map(Object.entries(after.headers));
+    for (const [name, value] of Object.entries(before.headers)) {
+      if (!isDeepStrictEqual(value, redactedHeaders.get(name))) places.push(`${side} header ${name}`);
+    }
+    if (!isDeepStrictEqual(before.body, after.body)) places.push(`${side} body`);
+  };
+  const redactedRequest = mask.request(request);
+  if (redactedRequest.url !== request.url) places.push('URL');
+  compare('request', request, redactedRequest);
+  if (response) compare('response', response, mask.response(response));
+  if (places.length > 0) return places;
+  const copies = copiesIn(entry);
+  const rest = { ...entry.har, _id: '', _scenario: '', response: { ...entry.har.response, content: undefined } };
+  const isClean = isDeepStrictEqual(mask.request(copies), copies) && isDeepStrictEqual(maskStrings(rest, mask), rest);
+  return isClean ? [] : ['cookie or parameter lists, or other fields'];
+}
+
+function trafficIn(entry: Entry): Traffic {
+  return trafficOf({ request: entry.request, outcome: entry.outcome() });
+}
+
+/** HAR repeats cookies and parameters in lists of their own. Nothing serves those, but a secret in them is still on disk. */
+function copiesIn({ har }: Entry): HttpRequest {
+  const { request, response } = har as unknown as Record<string, Record<string, unknown> | undefined>;
+  const pairs = (...lists: unknown[]) =>
+    lists
+      .flatMap((list) => (Array.isArray(list) ? list.filter(isRecord) : []))
+      .map(({ name, value = '' }): [string, string] => [String(name), String(value)]);
+  const query = new URLSearchParams(pairs(request?.queryString, har.request.postData?.params)).toString();
+  const cookie = pairs(request?.cookies, response?.cookies)
+    .map((pair) => pair.join('='))
+    .join('; ');
+  return { method: 'GET', url: `/?${query}`, headers: { cookie }, body: undefined };
+}
+
+function maskStrings(value: unknown, mask: Redactor): unknown {
+  if (typeof value === 'string') return mask.text(value);
+  if (Array.isArray(value)) return value.map((item) => maskStrings(item, mask));
+  return isRecord(value)
+    ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, maskStrings(item, mask)]))
+    : value;
+}

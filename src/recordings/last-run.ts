@@ -1,0 +1,45 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+
+/** What the latest test run made of a recordings folder. `prune` goes by it. */
+export interface LastRun {
+  startedAt: number;
+  endedAt: number;
+  /** Why this run says nothing about what is unused. */
+  unfit?: string;
+  /** By real path: the identities of the entries replayed, and the owners that recorded. */
+  used: Record<string, { entries: string[]; owners: string[] }>;
+  /** Scenarios that were skipped or went live, and so could not show what they need. */
+  excused: string[];
+}
+
+/** In a cache, not in the folder itself, which is committed. */
+function fileFor(recordingsDir: string): string {
+  const real = realpathSync(recordingsDir);
+  let project = real;
+  while (!existsSync(path.join(project, 'node_modules')) && project !== path.dirname(project))
+    project = path.dirname(project);
+  const modules = path.join(project, 'node_modules');
+  const cache = path.join(existsSync(modules) ? modules : os.homedir(), '.cache', 'codeceptjs-mock-request');
+  return path.join(cache, `${createHash('md5').update(real).digest('hex')}.json`);
+}
+
+export function writeLastRun(recordingsDir: string, run: LastRun): void {
+  try {
+    const file = fileFor(recordingsDir);
+    mkdirSync(path.dirname(file), { recursive: true });
+    writeFileSync(file, JSON.stringify(run));
+  } catch {
+    // With no folder there is nothing to prune, and with no cache to write to `prune` refuses. Neither should fail a run.
+  }
+}
+
+export function readLastRun(recordingsDir: string): LastRun | undefined {
+  try {
+    return JSON.parse(readFileSync(fileFor(recordingsDir), 'utf8')) as LastRun;
+  } catch {
+    return undefined;
+  }
+}

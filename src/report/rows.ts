@@ -1,0 +1,85 @@
+import { formatSize } from '../base/limits';
+import { asText } from '../http/body';
+import { toHeaderList, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
+import { formatExplanation, type Explanation } from '../matching/explanation';
+import type { Redactor } from '../secrets/redactor';
+
+const BODY_CHARACTERS = 50_000;
+const ALL_BODIES_CHARACTERS = 20_000_000;
+
+/** A request to show, from a scenario's log or from a recording. */
+export interface ReportedRequest {
+  request: HttpRequest;
+  response?: HttpResponse;
+  error?: string;
+  source?: string;
+  answeredBy?: () => string;
+  startedAt: number;
+  endedAt?: number;
+  fault?: Explanation;
+}
+
+export interface Message {
+  headers: string;
+  body: string;
+}
+
+/** What the page is given: plain text, with every secret already replaced. */
+export interface Row {
+  method: string;
+  url: string;
+  status: string;
+  source: string;
+  answeredBy: string;
+  start: number;
+  duration: number;
+  size: string;
+  request: Message;
+  response?: Message;
+  fault?: string;
+}
+
+export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: number): Row[] {
+  const first = requests.reduce((earliest, { startedAt }) => Math.min(earliest, startedAt), Infinity);
+  let room = ALL_BODIES_CHARACTERS;
+
+  const toMessage = (
+    { headers, body, bodyMissing }: { headers: HeaderMap; body?: Buffer; bodyMissing?: string },
+    isWanted: boolean,
+  ): Message => {
+    const lines = toHeaderList(headers)
+      .map(({ name, value }) => `${name}: ${value}`)
+      .join('\n');
+    if (!body?.length) return { headers: lines, body: bodyMissing ? `(not shown: ${bodyMissing})` : '' };
+    const text = asText(body);
+    if (text === undefined) return { headers: lines, body: `(${formatSize(body.length)} of binary data)` };
+    if (room <= 0 && !isWanted)
+      return { headers: lines, body: `(${formatSize(body.length)}, left out to keep this page small)` };
+    room -= Math.min(text.length, BODY_CHARACTERS);
+    return {
+      headers: lines,
+      body:
+        text.length > BODY_CHARACTERS
+          ? `${text.slice(0, BODY_CHARACTERS)}\n(cut; ${formatSize(body.length)} in all)`
+          : text,
+    };
+  };
+
+  return requests.map((each) => {
+    const request = mask.request(each.request);
+    const response = each.response && mask.response(each.response);
+    return {
+      method: request.method,
+      url: request.url,
+      status: String(each.error ?? response?.status ?? (each.endedAt === undefined ? 'pending' : 'sent')),
+      source: each.source ?? 'pending',
+      answeredBy: mask.text(each.answeredBy?.() ?? ''),
+      start: each.startedAt - first,
+      duration: Math.max(0, (each.endedAt ?? endedAt) - each.startedAt),
+      size: response && !response.bodyMissing ? formatSize(response.body.length) : '',
+      request: toMessage(request, each.fault !== undefined),
+      response: response && toMessage(response, each.fault !== undefined),
+      fault: each.fault && formatExplanation(each.fault, mask),
+    };
+  });
+}

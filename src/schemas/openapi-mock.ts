@@ -1,0 +1,95 @@
+import { checkKeys, checkText, isRecord } from '../base/checks';
+import { splitUrl } from '../http/url';
+import { Explained } from '../matching/explanation';
+import type { RequestView } from '../matching/request-view';
+import type { MockBehaviour } from '../mocks/mock';
+import { prepareReply } from '../mocks/reply';
+import { finiteTree } from './json-schema';
+import { OpenApiDocument, type MediaType, type ResponseObject } from './openapi-document';
+import { checkSeed, numberAt } from './seed';
+
+export async function openApiBehaviour(
+  file: string,
+  options: unknown,
+  baseUrl: string | undefined,
+): Promise<MockBehaviour> {
+  const { url, seed: givenSeed } = checkKeys('The options object', options ?? {}, ['url', 'seed']);
+  const seed = checkSeed(givenSeed);
+  const [document, { generate }] = await Promise.all([OpenApiDocument.read(file), import('json-schema-faker')]);
+  const base = splitUrl(baseUrl ?? '');
+  const urls = url === undefined ? document.servers : [checkText('The url', url)];
+  const servers = (urls.length > 0 ? urls : ['/']).map(splitUrl).flatMap(({ origin, path }) => {
+    if (origin) return [{ origin, path }];
+    const relative = path.replace(/^\.?\/?/, '/');
+    return [base.path.replace(/\/$/, '') + relative, relative].map((each) => ({ origin: base.origin, path: each }));
+  });
+
+  function find({ parts, request }: RequestView) {
+    for (const { origin, path } of servers) {
+      const item = !origin || parts.origin.endsWith(origin) ? document.find(parts.path, path) : undefined;
+      const responses = item?.operations.get(request.method);
+      if (responses) return { operation: `${request.method} ${item!.template}`, responses };
+    }
+    return undefined;
+  }
+
+  async function sample(media: MediaType | null | undefined, place: string, operation: string): Promise<unknown> {
+    const named = Object.values(isRecord(media?.examples) ? media.examples : {}).find(
+      (example) => example?.value !== undefined,
+    );
+    if (media?.example !== undefined || named) return named ? named.value : media!.example;
+    if (media?.schema === undefined) return undefined;
+    const tree = finiteTree(media.schema);
+    if (tree === undefined) {
+      throw new Explained({
+        headline: `The response of ${operation} requires itself without end`,
+        facts: [['document', document.name]],
+        advice: 'Give it an example.',
+      });
+    }
+    const settings = {
+      useExamplesValue: true,
+      useDefaultValue: true,
+      alwaysFakeOptionals: true,
+      fillProperties: false,
+      maxDepth: 50,
+    };
+    // Dates are otherwise drawn from around today.
+    const dates = { minDateTime: '2020-01-01T00:00:00Z', maxDateTime: '2025-01-01T00:00:00Z' };
+    return generate(tree, { ...settings, ...dates, seed: numberAt(seed, place) });
+  }
+
+  return {
+    label: document.name,
+    // A page and an API on one origin can share a path; only the call is the document's to answer.
+    has: (view) => !view.request.headers.accept?.startsWith('text/html') && find(view) !== undefined,
+    async answer({ view }) {
+      const { operation, responses } = find(view)!;
+      const [status, response] = happiest(responses);
+      const types = Object.keys(response?.content ?? {});
+      const type = types.find((each) => /json/i.test(each)) ?? types[0];
+      const place = `${view.request.method} ${view.parts.path}`;
+      const headers: Record<string, string> = type && !type.includes('*') ? { 'content-type': type } : {};
+      for (const [name, header] of Object.entries(response?.headers ?? {})) {
+        const value = /^content-(type|length|encoding)$/i.test(name)
+          ? undefined
+          : await sample(header, `${place} ${name}`, operation);
+        if (value !== undefined)
+          headers[name] = (typeof value === 'string' ? value : JSON.stringify(value)).replace(/[^ -~]/g, ' ');
+      }
+      const value = await sample(type ? response?.content?.[type] : undefined, place, operation);
+      const isJson = /json/i.test(type ?? '') && !(typeof value === 'string' && /^\s*[{[]/.test(value));
+      return prepareReply({ status, headers, body: isJson ? JSON.stringify(value) : value }, '');
+    },
+  };
+}
+
+/** The lowest success, else the default, else the lowest status there is. */
+function happiest(responses: Record<string, ResponseObject | null>): [number, ResponseObject | null | undefined] {
+  const statuses = Object.keys(responses)
+    .filter((status) => /^[2-5](\d\d|xx)$/.test(status))
+    .sort();
+  const chosen =
+    statuses.find((status) => status.startsWith('2')) ?? ('default' in responses ? undefined : statuses[0]);
+  return chosen ? [Number(chosen.replace('xx', '00')), responses[chosen]] : [200, responses.default];
+}
