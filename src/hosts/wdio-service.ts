@@ -3,6 +3,7 @@ import { messageOf } from '../base/checks';
 import type { MockRequestConfig } from '../session/config';
 import { Session } from '../session/session';
 import { STEP_NAMES, Steps } from '../session/steps';
+import { writeReport } from '../session/write-report';
 import type { WebdriverBrowser } from '../transports/drivers';
 import { captureCallSite, printWarning } from './call-site';
 import { withFailure } from './failure-message';
@@ -13,6 +14,7 @@ interface RunnerConfig {
   rootDir?: string;
   framework?: string;
   logLevel?: string;
+  outputDir?: string;
 }
 
 interface MochaTest {
@@ -30,10 +32,19 @@ export class MockRequestService {
   readonly #browsers = new WebdriverBrowsers();
   readonly #isMocha: boolean;
   readonly #guarded = new WeakSet<object>();
+  readonly #outputDir: string;
   #browser: WebdriverBrowser | undefined;
+  #started: Promise<void> | undefined;
 
   constructor(options: MockRequestConfig = {}, _capabilities?: unknown, config: object = {}) {
-    const { baseUrl, rootDir = process.cwd(), framework = 'mocha', logLevel } = config as RunnerConfig;
+    const {
+      baseUrl,
+      rootDir = process.cwd(),
+      framework = 'mocha',
+      logLevel,
+      outputDir = 'output',
+    } = config as RunnerConfig;
+    this.#outputDir = path.resolve(rootDir, outputDir);
     this.#isMocha = framework === 'mocha';
     const host = {
       root: () => path.resolve(rootDir),
@@ -117,8 +128,6 @@ export class MockRequestService {
     });
   }
 
-  #started: Promise<void> | undefined;
-
   #guard(test: MochaTest, started: Promise<void>): void {
     this.#started = started;
     // A retried test is a copy that shares the function.
@@ -128,15 +137,24 @@ export class MockRequestService {
       await this.#started;
       try {
         await fn.call(context);
+        await this.#session.conclude();
       } catch (error) {
-        throw error instanceof Error ? withFailure(error, this.#session.scenario.takeFailure()) : error;
+        // Mocha's `this.skip()` throws something that is no Error.
+        throw error instanceof Error ? this.#report(error) : error;
       }
-      await this.#session.conclude();
     };
     test.fn = function () {
       return run(this);
     };
     this.#guarded.add(test.fn);
+  }
+
+  #report(error: Error): Error {
+    const { scenario } = this.#session;
+    const failure = scenario.takeFailure();
+    const report = writeReport(scenario, this.#outputDir);
+    const notes = [failure?.message, report && `Traffic report: ${report}`].filter(Boolean);
+    return withFailure(error, notes.length > 0 ? new Error(notes.join('\n\n')) : undefined);
   }
 
   /** In other frameworks a miss cannot fail the test unless the test calls `stopMocking`, so it is printed. */

@@ -1,5 +1,6 @@
 import http from 'node:http';
 import https from 'node:https';
+import tls from 'node:tls';
 import { messageOf } from '../base/checks';
 import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
 import { decompress } from './body';
@@ -11,12 +12,19 @@ export async function sendFromNode(request: HttpRequest, signal: AbortSignal, pr
   const agent = proxy ? await proxyAgent(new URL(proxy), url) : false;
   const headers = { ...withoutHeaders(request.headers, ['content-length']), 'accept-encoding': 'gzip, deflate, br' };
   const client = url.protocol === 'https:' ? https : http;
+  // Through a proxy the agent would check an IP address's certificate against "localhost".
+  const checkServerIdentity = (_: string, certificate: tls.PeerCertificate) =>
+    tls.checkServerIdentity(url.hostname.replace(/^\[|\]$/g, ''), certificate);
   const chunks: Buffer[] = [];
   let incoming: http.IncomingMessage;
   let size = 0;
   try {
     incoming = await new Promise((resolve, reject) => {
-      const outgoing = client.request(url, { method: request.method, headers, agent, signal }, resolve);
+      const outgoing = client.request(
+        url,
+        { method: request.method, headers, agent, signal, checkServerIdentity },
+        resolve,
+      );
       if (request.body) outgoing.setHeader('content-length', request.body.length);
       outgoing.on('error', reject).end(request.body);
     });

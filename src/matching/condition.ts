@@ -1,4 +1,5 @@
-import { checkKeys, checkText, isRecord, isRegExp, refuse } from '../base/checks';
+import { METHODS } from 'node:http';
+import { checkKeys, checkText, isRecord, isRegExp, likelyMeant, refuse } from '../base/checks';
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { contentTypeOf } from '../http/body';
@@ -9,10 +10,10 @@ import type { RequestMatch } from './types';
 import { compileUrlPattern, type UrlPattern } from './url-pattern';
 
 const KEYS = ['method', 'url', 'query', 'headers', 'body', 'operation', 'variables', 'where'];
-const METHODS = /^(any|get|head|post|put|patch|delete|options|merge|trace|query|report|propfind)$/i;
+const COMMON_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS', 'ANY'];
 
 export function isMethodName(text: string): boolean {
-  return METHODS.test(text.trim());
+  return [...COMMON_METHODS, ...METHODS].includes(text.trim().toUpperCase());
 }
 
 /** One alternative of a request spec, checked and compiled. */
@@ -88,6 +89,17 @@ function graphQLDifferences({ operation, variables }: RequestMatch, view: Reques
   return minBy(perCall, (differences) => differences.length)!;
 }
 
+/** Any method may be named, but one that is a slip away from a common one would never match. */
+function refuseSlip(method: string): void {
+  const letters = (word: string) => [...word].sort().join('');
+  const meant =
+    likelyMeant(method, COMMON_METHODS) ?? COMMON_METHODS.find((common) => letters(common) === letters(method));
+  if (!meant || isMethodName(method)) return;
+  throw new TypeError(
+    `${method} is not an HTTP method. Did you mean ${meant}? The usual ones: ${COMMON_METHODS.join(', ')}.`,
+  );
+}
+
 function normalise(given: unknown): RequestMatch {
   if (typeof given !== 'string' && !isRegExp(given) && !isRecord(given)) {
     refuse('A request', "a string such as 'GET /api/users', a RegExp, an object or an array of these", given);
@@ -105,6 +117,7 @@ function normalise(given: unknown): RequestMatch {
     const method = checkText("The request's method", spec.method).trim().toUpperCase();
     if (!/^[A-Z-]+$/.test(method))
       refuse("The request's method", 'GET, POST or another HTTP method, or ANY', spec.method);
+    refuseSlip(method);
     spec.method = method === 'ANY' ? undefined : method;
   }
   for (const key of ['query', 'headers', 'variables']) {

@@ -1,4 +1,5 @@
 import { isRegExp, shorten } from '../base/checks';
+import type { HttpRequest } from '../http/message';
 import type { Difference } from './difference';
 
 const SHOWN_DIFFERENCES = 8;
@@ -9,10 +10,13 @@ export interface Explanation {
   facts?: [label: string, text: string][];
   closest?: { line: string; differences: Difference[]; expectedAs: 'recorded' | 'expected' };
   advice?: string;
+  /** A request that the message quotes and the page did not make. An old recording's may still hold secrets. */
+  quotes?: HttpRequest;
 }
 
 /** Hides secrets in a message. It works on whole values, as a shortened secret could not be recognised. */
 export interface Mask {
+  learn(traffic: { request: HttpRequest }): void;
   text(text: string): string;
   field(field: string, value: string): string;
 }
@@ -29,7 +33,8 @@ export class Verbatim {
   constructor(readonly text: string) {}
 }
 
-export function formatExplanation({ headline, facts = [], closest, advice }: Explanation, mask: Mask): string {
+export function formatExplanation({ headline, facts = [], closest, advice, quotes }: Explanation, mask: Mask): string {
+  if (quotes) mask.learn({ request: quotes });
   const row = (label: string, text: string) => `  ${label.padEnd(9)}  ${text}`;
   const lines = [
     shorten(mask.text(headline), 600),

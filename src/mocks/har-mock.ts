@@ -2,11 +2,10 @@ import { displayPath } from '../base/read-file';
 import { NetworkError } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
-import type { Entry } from '../recordings/entry';
-import { keyOf, type FieldReader } from '../recordings/fields';
+import type { FieldReader } from '../recordings/fields';
 import type { Origins } from '../recordings/har';
 import { Player, withFreshCookies } from '../recordings/player';
-import { readHar } from '../recordings/read-har';
+import { readHar, withoutEmptyRevalidations } from '../recordings/read-har';
 import { withCors } from './cors';
 import type { MockBehaviour } from './mock';
 
@@ -45,12 +44,4 @@ export function harBehaviour(file: string, read: FieldReader, origins: Origins):
 function routeOf(method: string, url: string): string {
   const { origin, path } = splitUrl(url);
   return `${method} ${origin}${plainPath(path)}`;
-}
-
-/** A bare 304 stands for the answer that the same request got in full elsewhere in the file. */
-function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): Entry[] {
-  const isBare = ({ har: { response } }: Entry) => response?.status === 304 && !response.content?.text;
-  if (!entries.some(isBare)) return entries;
-  const answered = new Set(entries.filter((entry) => !isBare(entry)).map(({ request }) => keyOf(read(request))));
-  return entries.filter((entry) => !isBare(entry) || !answered.has(keyOf(read(entry.request))));
 }

@@ -149,6 +149,7 @@ export async function seeAllMocksUsed(session: Session): Promise<void> {
   const ofEntries = entries.slice(0, LISTED).map(({ recording, entry }): Explanation => ({
     headline: `Nothing asked for the recorded entry ${recording.describe(entry)}`,
     facts: [['recording', recording.placeOf(entry)]],
+    quotes: entry.request,
     closest: recording.nearestTo(
       entry,
       views.map(({ request }) => request),

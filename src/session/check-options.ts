@@ -106,6 +106,7 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
     boolean,
     objectOf({ headers: listOf(name), fields: listOf(name), values: listOf(secretValue), keep: listOf(name) }),
   ),
+  openapi: text,
   recordIfMissing: boolean,
   recordFailedRequests: boolean,
   expiresIn: (value, what) =>
@@ -139,15 +140,16 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
   logging: boolean,
 };
 
+export const OPTION_NAMES = Object.keys(OPTIONS) as (keyof MockRequestConfig)[];
+
 /** Returns the known options, checked, under their main names. Runners add keys of their own, so only near misses are refused. */
 export function checkOptions(given: unknown): MockRequestConfig {
   if (!isRecord(given)) refuse('The options', 'an object', given);
-  const known = Object.keys(OPTIONS) as (keyof MockRequestConfig)[];
   const checked: Record<string, unknown> = {};
   for (const [key, value] of Object.entries(given)) {
     if (key === 'persister' && value !== 'fs') refuse('The option persister', "'fs', the only one there is", value);
-    const option = known.find((each) => each === key);
-    if (!option && likelyMeant(key, known)) refuseKey('The configuration', key, known);
+    const option = OPTION_NAMES.find((each) => each === key);
+    if (!option && likelyMeant(key, OPTION_NAMES)) refuseKey('The configuration', key, OPTION_NAMES);
     const result =
       option && value !== undefined && value !== null ? OPTIONS[option](value, `The option ${key}`) : undefined;
     if (result !== undefined) checked[key] = result;

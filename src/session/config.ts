@@ -44,4 +44,6 @@ export interface MockRequestConfig extends PollyOptions {
   origins?: Record<string, string>;
   /** Extends or trims what is kept out of recordings. `false` saves everything as it came. */
   redact?: RedactOptions | boolean;
+  /** An OpenAPI file. A mocked or replayed response that does not keep to it fails the scenario. */
+  openapi?: string;
 }

@@ -12,6 +12,7 @@ import type { Routes } from '../polly/routes';
 import { redactorFor, trafficOf } from '../recordings/capture';
 import { isExpired } from '../recordings/expiry';
 import { Recording } from '../recordings/recording';
+import type { Contract } from '../schemas/contract';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import type { Host } from './host';
 import { Exchange } from './request-log';
@@ -27,12 +28,13 @@ const COLLECT_MS = 2000;
 /** Mocking from one start to the next start or stop: one Polly instance, and the requests in flight through it. */
 export class Run {
   readonly polly: PollyInstance;
+  contract: Contract | undefined;
   readonly #trips = new Set<Trip>();
   readonly #stopper = new AbortController();
   readonly #end = deferred();
 
   #cut = deferred();
-  #hasRecordedAnew: boolean;
+  #hasRecordedAnew = false;
 
   constructor(
     name: string,
@@ -51,7 +53,8 @@ export class Run {
       openRecording: (recordingName, file) => this.#openRecording(recordingName, file),
       warn: (warning) => scenario.warn(warning),
     });
-    this.#hasRecordedAnew = settings.mode === 'record';
+    this.setMode(settings.mode);
+    scenario.folders.add(settings.recordingsDir);
     setMaxListeners(0, this.signal);
   }
 

@@ -20,6 +20,9 @@ export class Scenario {
   title: string | undefined;
   hasMocked = false;
   hasFailed = false;
+  /** It named a recording and passed through, so it has not shown which entries it needs. */
+  hasGoneLive = false;
+  readonly folders = new Set<string>();
   redact: RedactOptions | undefined;
   readonly #takes = new Map<string, { recorded: number; replayed: number }>();
   readonly #warned = new Set<string>();

@@ -3,6 +3,7 @@ import { ignore } from '../base/waiting';
 import { RuleBook } from '../mocks/rule-book';
 import type { Mode } from '../polly/options';
 import type { CookieSource, PausedRequest } from '../transports/transport';
+import { Contracts } from './contracts';
 import { Coverage } from './coverage';
 import type { Host } from './host';
 import { Run } from './run';
@@ -25,6 +26,7 @@ export class Session {
   #waiting: [PausedRequest, CookieSource][] | undefined;
   #hasEnded = false;
   readonly #coverage: Coverage;
+  readonly #contracts = new Contracts();
 
   constructor(
     readonly host: Host,
@@ -49,7 +51,10 @@ export class Session {
 
   start(name: unknown = DEFAULT_NAME, own: unknown = {}): Promise<void> {
     const checked = [checkText("The recording's name", name), this.#resolve(own)] as const;
-    return this.#inTurn(() => this.#start(...checked));
+    return this.#inTurn(async () => {
+      await this.#start(...checked);
+      this.scenario.hasGoneLive ||= checked[1].mode === 'passthrough';
+    });
   }
 
   /** Applies a declaration, starting mocking if need be. It is in force for the next request of every page. */
@@ -180,6 +185,7 @@ export class Session {
   /** `first` is applied before any request is taken, so that none slips past the mock that started mocking. */
   async #start(name: string, settings: Settings, first?: (run: Run) => unknown): Promise<void> {
     this.#renewIfEnded();
+    const contract = await this.#contracts.of(settings.openapi);
     const previous = this.#run;
     try {
       if (previous) {
@@ -189,6 +195,7 @@ export class Session {
       }
       const run = new Run(name, settings, this.scenario, this.rules, this.host, previous?.polly.routes);
       Object.assign(this.scenario, { hasMocked: true, redact: settings.redact ?? this.scenario.redact });
+      run.contract = contract;
       this.#settings = settings;
       this.#run = run;
       // The old run's requests go on under it; its held ones are still the rule book's to release.

@@ -22,14 +22,27 @@ export interface Settings {
   ignore: IgnoreOptions | undefined;
   origins: Origins;
   redact: RedactOptions | undefined;
+  openapi: string | undefined;
   polly: PollyOptions;
 }
 
 export function resolveSettings(config: unknown, own: unknown, root: string, driverUrl: string | undefined): Settings {
   const [general, specific] = [checkOptions(config), checkOptions(own)];
   const fromEnvironment = checkMode(process.env.MOCK_MODE, 'MOCK_MODE');
-  const { mode, url, autoStart, recordingsDir, resourceTypes, allow, onUnmatched, ignore, origins, redact, ...polly } =
-    { ...general, ...specific };
+  const {
+    mode,
+    url,
+    autoStart,
+    recordingsDir,
+    resourceTypes,
+    allow,
+    onUnmatched,
+    ignore,
+    origins,
+    redact,
+    openapi,
+    ...polly
+  } = { ...general, ...specific };
   const baseUrl = url ?? (driverUrl && isHttpUrl(driverUrl) ? driverUrl : undefined);
   const types = resourceTypes ?? ['xhr'];
   const named = new Set(types === 'all' ? [] : types.map((type) => type.replace(/^(fetch|eventsource)$/, 'xhr')));
@@ -47,8 +60,17 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     ignore,
     origins: { ...(baseUrl && { app: new URL(baseUrl).origin }), ...origins },
     redact: redact === false ? undefined : typeof redact === 'object' ? redact : {},
+    openapi: openapi && locateDocument(root, openapi),
     polly,
   };
+}
+
+function locateDocument(root: string, name: string): string {
+  const file = path.resolve(root, name);
+  if (existsSync(file)) return file;
+  throw new Error(
+    `The option openapi names ${file}, which does not exist. Relative paths start at the config file's folder.`,
+  );
 }
 
 /** The predecessor resolved this folder against the working directory, so one that exists only there is used there. */

@@ -7,6 +7,7 @@ import { parseShorthand, responseBehaviour, sequenceBehaviour } from '../mocks/b
 import { requestChangerOf, responseChangerOf } from '../mocks/changes';
 import type { MockBehaviour, Rule } from '../mocks/mock';
 import type { Reply, ReplyBody, RequestChanges, ResponseChanges, WhenExhausted } from '../mocks/types';
+import type { GraphQLMockOptions, OpenApiMockOptions } from '../schemas/types';
 import { releaseRequests, removeMocks, resendRequest } from './actions';
 import { dontSeeRequest, grabRequest, grabRequests, seeAllMocksUsed, seeRequest } from './assertions';
 import type { MockRequestConfig } from './config';
@@ -151,6 +152,38 @@ export class Steps {
       await session.declare(({ rules, polly, settings }) => {
         rules.mocks.push({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins), calls: 0 });
       });
+    });
+  }
+
+  /**
+   * Answers the operations of an OpenAPI 3.0 or 3.1 document with their lowest success status: from its examples,
+   * else from its schemas. `url` is where the API is, if not at the document's `servers`.
+   *
+   * ```js
+   * I.mockFromOpenApi('examples/openapi.yaml', { url: 'http://localhost:4000', seed: 7 });
+   * ```
+   */
+  mockFromOpenApi(file: string, options?: OpenApiMockOptions): Promise<void> {
+    return this._step(async ({ nextSettings }) => {
+      const rule = this._rule({});
+      const { openApiBehaviour } = await import('../schemas/openapi-mock.js');
+      await this._mock(rule, await openApiBehaviour(this._path(file), options, nextSettings.baseUrl));
+    });
+  }
+
+  /**
+   * Answers any GraphQL operation sent to `url` with values made up from the schema: SDL, an introspection result, or
+   * a file with either. An invalid operation gets a GraphQL error.
+   *
+   * ```js
+   * I.mockGraphQL('/graphql', 'examples/schema.graphql', { mocks: { Review: { stars: 5 } }, listLengths: [1, 3] });
+   * ```
+   */
+  mockGraphQL(url: RequestSpec, schemaOrPath: string | object, options?: GraphQLMockOptions): Promise<void> {
+    return this._step(async ({ host }) => {
+      const rule = this._rule(url);
+      const { graphQLBehaviour } = await import('../schemas/graphql-mock.js');
+      await this._mock(rule, graphQLBehaviour(schemaOrPath, options, host.root()));
     });
   }
 

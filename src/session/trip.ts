@@ -145,8 +145,20 @@ export class Trip implements Job {
     return !this.run.rules.requestChanges.some(({ matcher }) => matcher.match(this.exchange.view));
   }
 
-  #answer(): Promise<HttpResponse> {
-    return this.#concernsPolly ? this.run.polly.answer(this) : this.goLive(this.request, { mayBeChanged: false });
+  async #answer(): Promise<HttpResponse> {
+    const { exchange, request } = this;
+    const { polly, contract } = this.run;
+    const response = await (this.#concernsPolly ? polly.answer(this) : this.goLive(request, { mayBeChanged: false }));
+    const isChecked = exchange.resourceType === 'xhr' && (exchange.source === 'mock' || exchange.source === 'replay');
+    const drift = isChecked && contract?.check(request, response);
+    // The page still gets the response, so the scenario shows what else is wrong.
+    if (drift) this.#blame(contract!.explain(drift, exchange.answeredBy!()));
+    return response;
+  }
+
+  #blame(fault: Explanation): void {
+    this.exchange.fault = fault;
+    this.run.scenario.faults.push(fault);
   }
 
   #plainCall(): Call {
@@ -220,8 +232,7 @@ export class Trip implements Job {
     exchange.response = undefined;
     if (!(error instanceof NetworkError) && !run.signal.aborted) {
       if (error instanceof Explained) exchange.source ??= 'blocked';
-      exchange.fault = error instanceof Explained ? error.explanation : this.#explainError(error);
-      run.scenario.faults.push(exchange.fault);
+      this.#blame(error instanceof Explained ? error.explanation : this.#explainError(error));
     }
     this.stage = 'settled';
     await this.paused.fail(reason).catch(ignore);
@@ -229,9 +240,9 @@ export class Trip implements Job {
 
   #explainError(error: unknown): Explanation {
     const who = this.exchange.answeredBy?.();
-    const frame = error instanceof Error ? /^\s+at (.*)/m.exec(error.stack ?? '')?.[1] : undefined;
+    const frame = error instanceof Error ? /^\s+at (.*:\d+:\d+\)?)$/m.exec(error.stack ?? '')?.[1] : undefined;
     const facts: Explanation['facts'] = [];
-    if (who) facts.push(['mock', who]);
+    if (who) facts.push([this.exchange.source === 'replay' ? 'recording' : 'mock', who]);
     if (frame && !frame.includes(PACKAGE_FOLDER)) facts.push(['thrown at', frame]);
     return {
       headline: `${requestLine(this.request, this.run.settings.baseUrl)} could not be answered: ${messageOf(error)}`,

@@ -5,7 +5,7 @@ import { app, driver } from './support/world.js';
 export const config = {
   tests: './*.scenarios.js',
   output: tempFolder(),
-  timeout: Number(process.env.T ?? 60),
+  timeout: 60,
   helpers: {
     ...(await driverHelper(driver, { url: app.url, restart: driver.startsWith('playwright') ? 'session' : false })),
     ...withoutCdpHelper(driver),

@@ -82,16 +82,11 @@ Scenario('a chunked download that an XHR takes as a Blob is recorded', async ({ 
   assert.deepEqual((await recordThenReplay(I, () => I.inPage(download, `${api.url}/bytes`))).replayed, ALL_BYTES);
 });
 
-refusedWithout(
-  'Recording text that is not UTF-8',
-  /cannot be served: this browser gives it only as text/,
-  'text in a legacy charset keeps its bytes',
-  async ({ I }) => {
-    const shiftJis = [0x93, 0xfa, 0x96, 0x7b, 0xff];
-    api.on('/text', { headers: { 'content-type': 'text/plain; charset=shift_jis' }, body: Buffer.from(shiftJis) });
-    assert.deepEqual((await recordThenReplay(I, () => I.fetch(`${api.url}/text`))).replayed.bytes, shiftJis);
-  },
-);
+Scenario('text in a legacy charset keeps its bytes', async ({ I }) => {
+  const shiftJis = [0x93, 0xfa, 0x96, 0x7b, 0xff];
+  api.on('/text', { headers: { 'content-type': 'text/plain; charset=shift_jis' }, body: Buffer.from(shiftJis) });
+  assert.deepEqual((await recordThenReplay(I, () => I.fetch(`${api.url}/text`))).replayed.bytes, shiftJis);
+});
 
 Scenario('a byte-order mark, a status phrase and an error status replay', async ({ I }) => {
   app.on('/odd', (_, response) =>

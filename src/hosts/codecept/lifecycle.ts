@@ -1,10 +1,12 @@
 import { messageOf } from '../../base/checks';
 import { Redactor } from '../../secrets/redactor';
 import { Session } from '../../session/session';
+import { writeReport } from '../../session/write-report';
 import { callSiteIn, printWarning } from '../call-site';
 import { keepWhole, withFailure } from '../failure-message';
 import { WebdriverBrowsers } from '../webdriver-browsers';
 import { browsersOf, findDriver, type Driver } from './driver';
+import { Journal, type Runner } from './journal';
 import { ScenarioTitles } from './names';
 import { globals, importCodecept, type Codecept, type Step, type Test } from './runtime';
 import { describeArguments } from './step-text';
@@ -18,6 +20,8 @@ export class Lifecycle {
   readonly #webdrivers = new WebdriverBrowsers();
   readonly #titles = new ScenarioTitles();
   #codecept: Codecept | undefined;
+  #journal: Journal | undefined;
+  #test: Test | undefined;
   #step: Step | undefined;
   #release: (() => void) | undefined;
   /** From `_before`, whose errors CodeceptJS only logs. It fails the scenario's first step instead. */
@@ -67,8 +71,8 @@ export class Lifecycle {
     this.#stage = 'running';
     this.#startError = undefined;
     this.#release = concludeWith(this.#codecept!, test, () => this.#conclude());
-    const [feature, title] = [test.parent?.title ?? '', this.#titles.of(test)];
-    await this.session.beginScenario(`${feature}: ${title}`, `${feature}/${title}`).catch((error: unknown) => {
+    this.#test = test;
+    await this.session.beginScenario(this.#fullTitle(test), this.#fullTitle(test, '/')).catch((error: unknown) => {
       this.#startError = keepWhole(this.session.scenario.masked(error));
     });
   }
@@ -104,10 +108,36 @@ export class Lifecycle {
     }
     this.#stage = 'running';
     this.#webdrivers.forget();
+    if (this.#test || session.scenario.title === undefined)
+      this.#journal?.add(session.scenario, session.settings.recordingsDir);
+    this.#test = undefined;
   }
 
   get #driver(): Driver | undefined {
     return this.#codecept && findDriver(this.#codecept.container.helpers());
+  }
+
+  #fullTitle(test: Test, separator = ': '): string {
+    return `${test.parent?.title ?? ''}${separator}${this.#titles.of(test)}`;
+  }
+
+  #onFailed(test: Test, error: unknown): void {
+    const { scenario } = this.session;
+    const failure = scenario.takeFailure();
+    if (failure && error instanceof Error) keepWhole(withFailure(error, failure));
+    // A failed hook reports every test of its suite; the traffic is the running one's.
+    const report = test === this.#test && writeReport(scenario, globals.output_dir ?? 'output');
+    if (report && test.artifacts) test.artifacts.traffic = report;
+    scenario.hasFailed = true;
+  }
+
+  #keepJournal({ container, event }: Codecept): void {
+    const journal = (this.#journal = new Journal());
+    event.dispatcher.on(event.all.before, (runner?: Runner) => journal.plan(container.mocha(), runner));
+    event.dispatcher.on(event.test.skipped, (test: Test) => journal.excuse([this.#fullTitle(test)]));
+    event.dispatcher.on(event.all.result, () => {
+      container.mocha().suite.eachTest((test) => test.isPending?.() && journal.excuse([this.#fullTitle(test)]));
+    });
   }
 
   #throwStartError(): void {
@@ -127,12 +157,8 @@ export class Lifecycle {
     if (this.#codecept) return;
     this.#codecept = codecept;
     const { dispatcher, test, step } = codecept.event;
-    dispatcher.prependListener(test.failed, (_: Test, error: unknown) => {
-      const { scenario } = this.session;
-      scenario.hasFailed = true;
-      const failure = scenario.takeFailure();
-      if (failure && error instanceof Error) keepWhole(withFailure(error, failure));
-    });
+    this.#keepJournal(codecept);
+    dispatcher.prependListener(test.failed, (failed: Test, error: unknown) => this.#onFailed(failed, error));
     dispatcher.prependListener(step.before, (queued: Step) => {
       if (queued.helper !== helper) return;
       const text = describeArguments(queued.args, new Redactor(this.session.settings.redact));

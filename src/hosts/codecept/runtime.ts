@@ -7,6 +7,7 @@ export interface Test {
   inject?: { current?: unknown };
   artifacts?: Record<string, string>;
   retriedTest?(): Test | undefined;
+  isPending?(): boolean;
 }
 
 export interface Step {
@@ -16,13 +17,20 @@ export interface Step {
   humanizeArgs(): string;
 }
 
+export interface Mocha {
+  options: { grep?: unknown };
+  files: string[];
+  suite: { eachTest(visit: (test: Test) => void): void };
+}
+
 export interface Codecept {
-  container: { helpers(): Record<string, unknown> };
+  container: { helpers(): Record<string, unknown>; mocha(): Mocha };
   output: { level(): number; debug(line: string): void; print(line: string): void };
   recorder: { add: (name: unknown, ...rest: unknown[]) => Promise<unknown> };
   event: {
     dispatcher: NodeJS.EventEmitter;
-    test: Record<'failed', string>;
+    all: Record<'before' | 'result', string>;
+    test: Record<'failed' | 'skipped', string>;
     step: Record<'before', string>;
   };
 }

@@ -17,7 +17,15 @@ import { unlessGone, type Channel } from '../channel';
 import { exactBody } from '../decoded-body';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { describeContext, storeCookies } from './contexts';
-import { fromBidiHeaders, resourceTypeOf, toBidiHeaders, toBuffer, type Bytes, type NetworkEvent } from './protocol';
+import {
+  fromBidiHeaders,
+  requestBytes,
+  resourceTypeOf,
+  toBidiHeaders,
+  toBuffer,
+  type Bytes,
+  type NetworkEvent,
+} from './protocol';
 
 export interface BidiLink {
   channel: Channel;
@@ -63,18 +71,14 @@ export class BidiRequest implements PausedRequest {
   }
 
   async #readBody(): Promise<void> {
-    const size = this.event.request.bodySize;
-    if (!size || ['GET', 'HEAD'].includes(this.request.method)) return;
+    const { request } = this;
+    const { bodySize } = this.event.request;
+    // Chromium gives no size for a body with a Blob in it.
+    if (['GET', 'HEAD'].includes(request.method) || !(bodySize || request.headers['content-type'])) return;
     const bytes = await this.#data('request');
-    const plain = bytes && toBuffer(bytes);
-    // Chromium labels a binary body as a string though it is base64, and Firefox turns bytes that are not UTF-8 into text.
-    const body =
-      plain &&
-      [plain, Buffer.from(bytes.value, 'base64'), Buffer.from(bytes.value, 'latin1')].find(
-        ({ length }) => length === size,
-      );
-    if (body ?? (plain && !plain.includes('\uFFFD'))) this.request.body = body ?? plain;
-    else this.request.bodyWithheld = true;
+    const body = bytes && requestBytes(bytes, bodySize);
+    if (body?.length) request.body = body;
+    else if (bodySize || /^multipart/i.test(request.headers['content-type'] ?? '')) request.bodyWithheld = true;
   }
 
   async fulfil({ status, statusText = STATUS_CODES[status] ?? '', headers, body }: HttpResponse): Promise<void> {

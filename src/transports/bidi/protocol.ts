@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { toHeaderList, toHeaderMap, type HeaderMap } from '../../http/message';
 
 /* The parts of WebDriver BiDi's network module that are used. */
@@ -33,6 +34,16 @@ export interface NetworkEvent {
 
 export function toBuffer({ type, value }: Bytes): Buffer {
   return Buffer.from(value, type === 'base64' ? 'base64' : 'utf8');
+}
+
+/** Both browsers label a binary request body a string though it is base64. Undefined if bytes were lost as text. */
+export function requestBytes(bytes: Bytes, size: number | null): Buffer | undefined {
+  const plain = toBuffer(bytes);
+  if (bytes.type === 'base64') return plain;
+  const decoded = Buffer.from(bytes.value, 'base64');
+  const isBase64 = decoded.toString('base64') === bytes.value && plain.length !== size;
+  if (isBase64 && (decoded.length === size || !isUtf8(decoded))) return decoded;
+  return plain.length === size || !plain.includes('\uFFFD') ? plain : undefined;
 }
 
 export function fromBidiHeaders(headers: BidiHeader[]): HeaderMap {

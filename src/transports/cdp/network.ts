@@ -80,9 +80,9 @@ export class Network implements TargetListener {
     for (const watch of this.#watches.values()) if (watch.streamedBy === target) watch.ended.resolve('aborted');
   }
 
-  close(): void {
-    this.targets.close();
+  close(): Promise<void> {
     for (const watch of this.#watches.values()) watch.ended.resolve('aborted');
+    return this.targets.close();
   }
 
   /** Not awaited: a new tab answers only after its first request, which is waiting for us. */

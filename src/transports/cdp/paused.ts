@@ -17,6 +17,7 @@ import {
   type HttpRequest,
   type HttpResponse,
 } from '../../http/message';
+import { isJsonDocument } from '../../http/json-leaves';
 import { unlessGone, type Channel } from '../channel';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import type { Network } from './network';
@@ -42,8 +43,8 @@ const ERROR_REASONS: Record<AbortReason, Protocol.Network.ErrorReason> = {
 };
 /** Above this a body is copied in pieces, which takes far less memory than one message does. */
 const ONE_MESSAGE_BYTES = 4 * 1024 * 1024;
-/** The raw headers race with the pause, and never come for a response from the cache. */
-const RAW_HEADERS_MS = 1000;
+/** Network events race with Fetch's, and some never come: raw headers for a cached response, the end of an unread body. */
+const NETWORK_EVENT_MS = 1000;
 const STREAMING = { body: NO_BODY, bodyMissing: 'it is a stream' };
 
 export class CdpRequest implements PausedRequest {
@@ -98,8 +99,11 @@ export class CdpRequest implements PausedRequest {
         response: { ...head, ...body },
         deliver: (newHead) => this.#end('Fetch.continueResponse', newHead ? toCdpHead(newHead) : {}),
         complete: async (cutShort) => {
-          const error = watch.streamedBy && (await Promise.race([watch.ended.promise, cutShort]));
-          const patience = this.link.isRecording() && pause.networkId ? RAW_HEADERS_MS : 0;
+          const patience = this.link.isRecording() && pause.networkId ? NETWORK_EVENT_MS : 0;
+          // Fetch hands over a body that was broken off as if it were whole. The page's own fate tells.
+          const error = watch.streamedBy
+            ? await Promise.race([watch.ended.promise, cutShort])
+            : !isPlainlyWhole({ ...head, ...body }) && (await within(patience, watch.ended.promise));
           const cookies = (await within(patience, watch.rawHeaders.promise))?.['set-cookie'];
           network.unwatch(this.#networkId, watch);
           if (error && !/aborted/i.test(error)) throw NetworkError.from(error);
@@ -170,6 +174,15 @@ export class CdpRequest implements PausedRequest {
   async #end(method: string, params: object): Promise<void> {
     await this.link.browser.send(method, { requestId: this.#requestId, ...params }).catch(unlessGone);
   }
+}
+
+function isPlainlyWhole(response: HttpResponse): boolean {
+  const { body, bodyMissing } = response;
+  if (bodyMissing || isRedirect(response) || body === NO_BODY) return true;
+  return (
+    body.length === Number(headerOf(response, 'content-length')) ||
+    (body.length <= ONE_MESSAGE_BYTES && isJsonDocument(body.toString()))
+  );
 }
 
 function toCdpHead({ status, statusText = STATUS_CODES[status], headers }: Omit<HttpResponse, 'body'>) {

@@ -82,8 +82,15 @@ export class Targets {
     return within(BUSY_PAGE_MS, Promise.any(asked).catch(ignore));
   }
 
-  close(): void {
-    for (const sessionId of this.#bySession.keys()) this.#forget(sessionId);
+  /** Each is detached by name: the browser would drop them with their parent, but Puppeteer would keep its record of them. */
+  async close(): Promise<void> {
+    await this.browser.send('Target.setDiscoverTargets', { discover: false }).catch(ignore);
+    await this.attached();
+    const sessionIds = [...this.#bySession.keys()];
+    for (const sessionId of sessionIds) this.#forget(sessionId);
+    await Promise.allSettled(
+      sessionIds.map((sessionId) => this.browser.send('Target.detachFromTarget', { sessionId })),
+    );
   }
 
   async #attach(info: Protocol.Target.TargetInfo): Promise<void> {

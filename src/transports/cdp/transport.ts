@@ -58,8 +58,10 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       return (await Promise.all(jars)).flatMap((jar) => jar?.cookies ?? []);
     },
     async close() {
-      network.close();
+      // Sent first: it lets live requests go on, before anything that waits for them hears that they are lost to it.
+      const disabled = browser.send('Fetch.disable').catch(ignore);
       for (const waiter of link.awaitingResponse.values()) waiter('aborted');
+      await within(BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
       await within(BUSY_PAGE_MS, browser.close().catch(ignore));
     },
   };

@@ -6,7 +6,6 @@ export const LACKING = {
   "A cross-site frame's first request": ['webdriver-bidi'],
   "Workers' requests": ['webdriver-bidi'],
   'Clicks and reloads': ['webdriver-bidi'],
-  'Recording text that is not UTF-8': [],
   'Mocks win over a service worker': ['firefox', 'webdriver-bidi', 'playwright-route'],
   'Distinct `abort` reasons': ['firefox', 'webdriver-bidi'],
   'Mocking `OPTIONS` preflights': ['firefox', 'playwright-route'],

@@ -1,0 +1,113 @@
+import { NetworkError } from '../../dist/http/message.js';
+import { Session } from '../../dist/session/session.js';
+import { Steps } from '../../dist/session/steps.js';
+import { tempFolder } from './files.js';
+
+export const SITE = 'http://site.test';
+
+const toBytes = (body = '') =>
+  Buffer.isBuffer(body) ? body : Buffer.from(typeof body === 'string' ? body : JSON.stringify(body));
+
+/**
+ * The real steps over a transport with no browser, for logic that no browser takes part in.
+ * `backend` stands for the network: it gets a request and returns `{ status, headers, body }`.
+ */
+export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], ...config } = {}) {
+  const root = tempFolder();
+  const warnings = [];
+  const hits = [];
+  let listener;
+  const transport = {
+    seesPreflights: true,
+    refresh: async () => {},
+    cookies: async () => jar,
+    close: async () => (listener = undefined),
+  };
+  const browser = { key: {}, open: async (given) => ((listener = given), transport) };
+  const host = {
+    root: () => root,
+    baseUrl: () => SITE,
+    browsers: () => [browser],
+    currentStep: () => () => '',
+    warn: (message) => warnings.push(message),
+    debugger: () => undefined,
+    endsOnStop: false,
+  };
+  const session = new Session(host, {
+    ...(!config.persisterOptions && { recordingsDir: `${root}/data/requests` }),
+    ...config,
+  });
+
+  /** Resolves with `{ status, headers, body, text }`, or `{ error }`. */
+  function fetch(line, { headers = {}, body, resourceType = 'xhr' } = {}) {
+    const [, method = 'GET', address] = /^(?:([A-Z]+) )?(.*)$/s.exec(line);
+    const request = {
+      method,
+      url: address.startsWith('/') ? SITE + address : address,
+      headers,
+      ...(body !== undefined && { body: toBytes(body) }),
+    };
+    return new Promise((resolve) => {
+      const fulfil = async (response) => resolve({ ...response, text: response.body.toString() });
+      async function send(_, changed = request) {
+        hits.push(changed);
+        const answer = await backend(changed);
+        if (answer instanceof Error) throw NetworkError.from(answer.message);
+        const response = { status: 200, statusText: 'OK', headers: {}, ...answer, body: toBytes(answer.body) };
+        return { response, deliver: () => fulfil(response), complete: async () => response };
+      }
+      const pass = async () => (await send()).deliver();
+      if (listener)
+        listener.onRequest({
+          request,
+          resourceType,
+          canChange: true,
+          fulfil,
+          send,
+          pass,
+          fail: async (error) => resolve({ error }),
+        });
+      else pass();
+    });
+  }
+
+  /** Runs `body` as a test runner would. Rejects with what fails the scenario. */
+  async function scenario(title, body) {
+    await session.beginScenario(title, title);
+    try {
+      const result = await body();
+      await session.conclude();
+      return result;
+    } catch (error) {
+      await session.abandon();
+      throw error;
+    } finally {
+      await session.endScenario();
+    }
+  }
+
+  const I = new Steps(session);
+  const inMode =
+    (mode) =>
+    (body, { title = 'scenario', name = 'Test', ...options } = {}) =>
+      scenario(title, async () => (await I.startMocking(name, { mode, ...options }), body()));
+  return { I, session, fetch, scenario, record: inMode('record'), replay: inMode('replay'), root, warnings, hits };
+}
+
+/** A HAR file's content, as another tool might write it. */
+export function foreignHar(entries, creator = 'Some Tool') {
+  const complete = entries.map(
+    ({ method = 'GET', url = `${SITE}/a`, request, status = 200, headers = {}, content = {}, response, ...rest }) => ({
+      startedDateTime: '2024-01-01T00:00:00.000Z',
+      request: { method, url, headers: [], ...request },
+      response: {
+        status,
+        headers: Object.entries(headers).map(([name, value]) => ({ name, value })),
+        content,
+        ...response,
+      },
+      ...rest,
+    }),
+  );
+  return { log: { version: '1.2', creator: { name: creator, version: '1' }, entries: complete } };
+}
