@@ -11,7 +11,7 @@ pre { margin: 0; font: 12px/1.5 ui-monospace, monospace; white-space: pre-wrap; 
 #tools { display: flex; gap: 16px; align-items: center; padding: 10px 24px; }
 #filter { width: 300px; padding: 5px 10px; font: inherit; border: 1px solid #8886; border-radius: 6px; }
 #count, .names, .number, .who { color: var(--dim); }
-.line { display: grid; grid-template-columns: 62px 5fr 70px 5fr 60px 60px 3fr; gap: 12px; align-items: center; padding: 5px 24px; }
+.line { display: grid; grid-template-columns: 62px 4fr 70px 6fr 60px 60px 2.5fr; gap: 12px; align-items: center; padding: 5px 24px; }
 .line > span { min-width: 0; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
 .row { --tone: light-dark(#5b6470, #9aa4b2); border-bottom: 1px solid var(--line); content-visibility: auto; contain-intrinsic-size: auto 30px; }
 .mock { --tone: light-dark(#7c3aed, #b79cff); }

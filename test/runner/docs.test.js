@@ -43,7 +43,7 @@ for (const name of DOCS.filter((each) => each !== 'docs/recipes.md')) {
       }
       const { I, fetch, scenario } = docsProject(name);
       await scenario('docs', async () => {
-        await I.mockRequest('GET', '/api/users', []);
+        await I.mockRequest(['/api/users', '/api/orders'], []);
         await I.holdRequests('/api/search');
         await Promise.all([fetch('/api/users'), fetch('POST /api/orders', { body: { quantity: 2 } })]);
         void fetch('/api/search?q=tea');
@@ -80,7 +80,12 @@ test('the docs name every step, option and limit, and link only to what exists',
   const stated = Object.entries(LIMITS).map(([limit, value]) =>
     limit.endsWith('Bytes') ? `${value / 2 ** 20} MB` : value.toLocaleString('en'),
   );
-  assert.deepEqual(readDoc('docs/limits.md').match(/(?<=^\|[^|]+\| )[\d,]+( MB)?/gm), stated);
+  assert.deepEqual(
+    readDoc('docs/limits.md')
+      .split('## Waits')[0]
+      .match(/(?<=^\|[^|]+\| )[\d,]+( MB)?/gm),
+    stated,
+  );
   for (const name of DOCS) {
     const links = readDoc(name).match(/(?<=\]\()(?!http)[^)#]+/g) ?? [];
     assert.deepEqual(
