@@ -22,4 +22,11 @@ namespace MockRequest {
   export type ResponseChanges = Mocks.ResponseChanges;
 }
 
+// Under the key `MockRequest`, what `codeceptjs def` writes is shadowed by a type of CodeceptJS's own with that name.
+declare global {
+  namespace CodeceptJS {
+    interface Methods extends Steps {}
+  }
+}
+
 export = MockRequest;

@@ -1,0 +1,22 @@
+import { randomBytes } from 'node:crypto';
+import { fileURLToPath } from 'node:url';
+import { passes, run } from '../test/support/run.js';
+import { printTable } from './measure.js';
+
+const SIZE = 50 * 1024 * 1024;
+
+export default async function ({ app }) {
+  const child = fileURLToPath(new URL('memory-child.js', import.meta.url));
+  const measure = (...args) => passes(run(process.execPath, ['--expose-gc', child, app.url, ...args]));
+  const row = JSON.stringify({ id: 1, name: 'a name', text: 'x'.repeat(200) });
+  const bodies = {
+    bytes: ['application/octet-stream', randomBytes(SIZE)],
+    JSON: ['application/json', Buffer.from(`[${Array(Math.floor(SIZE / (row.length + 1))).fill(row)}]`)],
+  };
+  const rows = [['1,000 cycles of start, request, stop', await measure('cycles')]];
+  for (const [kind, [type, body]] of Object.entries(bodies)) {
+    app.on('/large', { headers: { 'content-type': type }, body });
+    rows.push([`50 MB of ${kind}, recorded and replayed`, await measure('large')]);
+  }
+  printTable('Memory', [['Work', 'Result'], ...rows.map(([work, result]) => [work, result.trim()])]);
+}
