@@ -7,7 +7,7 @@ import { chromeLaunch } from '../test/support/drivers.js';
 import { tempFolder } from '../test/support/files.js';
 
 const MB = 1024 * 1024;
-const [url, work] = process.argv.slice(2);
+const [url, work, mode, place, expectedDigest] = process.argv.slice(2);
 const browser = await puppeteer.launch(chromeLaunch);
 const page = await browser.newPage();
 await page.goto(url);
@@ -45,19 +45,23 @@ async function cycles() {
 
 async function large() {
   const before = peak();
-  const digests = [];
-  for (const mode of ['record', 'replay']) {
-    await mock.startMocking('large', { mode });
-    digests.push(
-      await page.evaluate(async () =>
-        String(new Uint8Array(await crypto.subtle.digest('SHA-1', await (await fetch('/large')).arrayBuffer()))),
-      ),
-    );
-    await mock.stopMocking();
-    if (process.env.DEBUG_PEAK) console.log(mode, peak());
-  }
-  assert.equal(digests[0], digests[1]);
-  return `peak ${peak().toFixed(0)} MB, ${(peak() / 50).toFixed(1)} × its size; ${before.toFixed(0)} MB of it was there before`;
+  if (mode === 'bare') await fulfilBare(readFileSync(place));
+  else await mock.startMocking('large', { mode, recordingsDir: place });
+  const digest = await page.evaluate(async () => {
+    const bytes = await (await fetch('/large')).arrayBuffer();
+    return btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest('SHA-1', bytes))));
+  });
+  await mock.stopMocking();
+  assert.equal(digest, expectedDigest);
+  return `peak ${peak().toFixed(0)} MB (${(peak() / 50).toFixed(1)} ×), of which ${before.toFixed(0)} MB were there before`;
+}
+
+async function fulfilBare(body) {
+  const session = await page.createCDPSession();
+  session.on('Fetch.requestPaused', ({ requestId }) =>
+    session.send('Fetch.fulfillRequest', { requestId, responseCode: 200, body: body.toString('base64') }),
+  );
+  await session.send('Fetch.enable', { patterns: [{ urlPattern: '*/large' }] });
 }
 
 console.log(await { cycles, large }[work]());

@@ -1,5 +1,6 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
+import { tempFile, tempFolder } from '../test/support/files.js';
 import { passes, run } from '../test/support/run.js';
 import { printTable } from './measure.js';
 
@@ -16,7 +17,17 @@ export default async function ({ app }) {
   const rows = [['1,000 cycles of start, request, stop', await measure('cycles')]];
   for (const [kind, [type, body]] of Object.entries(bodies)) {
     app.on('/large', { headers: { 'content-type': type }, body });
-    rows.push([`50 MB of ${kind}, recorded and replayed`, await measure('large')]);
+    const [folder, digest] = [tempFolder(), createHash('sha1').update(body).digest('base64')];
+    for (const [mode, place] of [
+      ['record', folder],
+      ['replay', folder],
+      ['bare', tempFile('body', body)],
+    ]) {
+      rows.push([
+        `50 MB of ${kind}: ${mode === 'bare' ? 'bare `Fetch.fulfillRequest`' : mode}`,
+        await measure('large', mode, place, digest),
+      ]);
+    }
   }
   printTable('Memory', [['Work', 'Result'], ...rows.map(([work, result]) => [work, result.trim()])]);
 }

@@ -8,13 +8,25 @@ import { LIMITS, checkDepth, formatSize } from './limits';
 /** The file's bytes were read, and are not what its format requires. */
 export class BrokenFile extends Error {}
 
+type Limit = 'fileBytes' | 'bodyBytes';
+
 /** A path as the user would type it. */
 export function displayPath(file: string): string {
   const relative = path.relative(process.cwd(), file);
   return relative && !relative.startsWith('..') ? relative : file;
 }
 
-export function readBytes(file: string, limit: 'fileBytes' | 'bodyBytes' = 'fileBytes'): Buffer {
+export function readBytes(file: string, limit: Limit = 'fileBytes'): Buffer {
+  return readWithin(limit, file, () => readFileSync(file));
+}
+
+/** The text of a file that is plain UTF-8, read with no Buffer, which for a large one would double the memory taken. */
+export function readPlainText(file: string): string | undefined {
+  const text = readWithin('fileBytes', file, () => readFileSync(file, 'utf8'));
+  return text.includes('\0') || text.includes('\uFFFD') || text.startsWith('\uFEFF') ? undefined : text;
+}
+
+function readWithin<T>(limit: Limit, file: string, read: () => T): T {
   try {
     const stats = statSync(file);
     if (!stats.isFile()) throw new Error('it is not a file');
@@ -22,7 +34,7 @@ export function readBytes(file: string, limit: 'fileBytes' | 'bodyBytes' = 'file
       const name = limit === 'fileBytes' ? 'file size' : 'body size';
       throw new Error(`at ${formatSize(stats.size)} it is over the ${name} limit of ${formatSize(LIMITS[limit])}`);
     }
-    return readFileSync(file);
+    return read();
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     const cause = isMissing

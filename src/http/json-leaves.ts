@@ -1,4 +1,6 @@
-import { createScanner } from 'jsonc-parser';
+import { createScanner, visit } from 'jsonc-parser';
+
+const PARSED_LENGTH = 4 * 1024 * 1024;
 
 export interface JsonLeaf {
   /** Keys and indexes from the root. The array is reused: copy it to keep it. */
@@ -13,7 +15,9 @@ export interface JsonLeaf {
 export function isJsonDocument(text: string): boolean {
   if (!/^\s*[{[]/.test(text)) return false;
   try {
-    JSON.parse(text);
+    // Parsing is quicker, and builds several times the text's size in objects.
+    if (text.length < PARSED_LENGTH) JSON.parse(text);
+    else visit(text, { onError: stop }, { disallowComments: true });
     return true;
   } catch {
     return false;
@@ -47,4 +51,8 @@ export function* jsonLeaves(text: string): Generator<JsonLeaf> {
     }
     previous = first;
   }
+}
+
+function stop(): never {
+  throw new SyntaxError('Not JSON.');
 }

@@ -27,6 +27,10 @@ export class Condition {
     this.#url = this.spec.url === undefined ? undefined : compileUrlPattern(this.spec.url, baseUrl);
   }
 
+  get segment(): string | undefined {
+    return this.#url?.segment;
+  }
+
   /** By method and address alone, which is all that a preflight tells. */
   matchRoute(view: RequestView): Params | undefined {
     if (this.spec.method && this.spec.method !== view.request.method) return undefined;

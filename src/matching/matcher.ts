@@ -28,6 +28,11 @@ export class Matcher {
       .join(' or ');
   }
 
+  /** A matching address has one of these path segments. Undefined among them stands for any address. */
+  get segments(): Set<string | undefined> {
+    return new Set(this.conditions.map(({ segment }) => segment));
+  }
+
   match(view: RequestView): Params | undefined {
     for (const condition of this.conditions) {
       const params = condition.match(view);

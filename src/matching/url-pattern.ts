@@ -7,6 +7,8 @@ export interface UrlPattern {
   /** What the pattern's `:name` and `*name` take, or undefined if the address is another. */
   match(view: RequestView): Params | undefined;
   query?: Record<string, unknown>;
+  /** A whole path segment that every matching address has. */
+  segment?: string;
 }
 
 const ANY_ORIGIN = '[a-z]+://[^/]+';
@@ -31,6 +33,9 @@ export function compileUrlPattern(pattern: string | RegExp, baseUrl?: string): U
   const queryPairs = [...new URLSearchParams(query)].map(([name, value]) => [name, queryValue(value)] as const);
   return {
     query: query ? collect(queryPairs) : undefined,
+    segment: plainPath(path)
+      .split('/')
+      .findLast((segment) => /^[^:*][^*]*$/.test(segment)),
     match({ address }) {
       const found = expression.exec(address);
       if (!found) return undefined;

@@ -3,18 +3,18 @@ import type { RequestView } from '../matching/request-view';
 import type { RequestChanger, ResponseChanger } from './changes';
 import { Holds } from './holds';
 import type { Call, Mock, Rule } from './mock';
+import { MockList } from './mock-list';
 
 /** Everything that the steps have declared. */
 export class RuleBook {
-  mocks: Mock[] = [];
+  mocks = new MockList();
   requestChanges: (Rule & { change: RequestChanger })[] = [];
   responseChanges: (Rule & { change: ResponseChanger })[] = [];
   readonly holds = new Holds();
 
   /** Takes a call from the newest mock that matches. Counting here, with nothing awaited, keeps concurrent calls exact. */
   claim(view: RequestView, resourceType: string, isPreflight: boolean): { mock: Mock; call: Call } | undefined {
-    for (let index = this.mocks.length - 1; index >= 0; index--) {
-      const mock = this.mocks[index]!;
+    for (const mock of this.mocks.candidates(view)) {
       const params = isLive(mock) ? mock.matcher.match(view) : undefined;
       if (!params || (isPreflight && !mock.matcher.namesMethod('OPTIONS')) || mock.has?.(view, 'request') === false)
         continue;
@@ -27,18 +27,26 @@ export class RuleBook {
   /** Whether a request with this method and address may be answered, held or sent elsewhere by a rule. */
   mayTake(view: RequestView): boolean {
     const onRoute = ({ matcher }: Rule) => matcher.matchesRoute(view);
-    const isMocked = this.mocks.some((mock) => isLive(mock) && onRoute(mock) && mock.has?.(view, 'route') !== false);
+    const isMocked = this.mocks
+      .candidates(view)
+      .some((mock) => isLive(mock) && onRoute(mock) && mock.has?.(view, 'route') !== false);
     return isMocked || this.holds.rules.some(onRoute) || this.requestChanges.some(onRoute);
   }
 
+  mocksPreflight(view: RequestView): boolean {
+    return this.mocks
+      .candidates(view)
+      .some((mock) => isLive(mock) && mock.matcher.namesMethod('OPTIONS') && mock.matcher.matchesRoute(view));
+  }
+
   get all(): Rule[] {
-    return [...this.mocks, ...this.holds.rules, ...this.requestChanges, ...this.responseChanges];
+    return [...this.mocks.all, ...this.holds.rules, ...this.requestChanges, ...this.responseChanges];
   }
 
   /** Drops what was declared with the spec, or everything. Returns whether there was any. */
   remove(spec?: Matcher): boolean {
     const isNamed = this.all.some(({ matcher }) => !spec || matcher.without(spec) !== matcher);
-    this.mocks = without(this.mocks, spec);
+    this.mocks = new MockList(without(this.mocks.all, spec));
     this.requestChanges = without(this.requestChanges, spec);
     this.responseChanges = without(this.responseChanges, spec);
     this.lift(spec);
@@ -57,7 +65,7 @@ function isLive({ calls, times = Infinity }: Mock): boolean {
   return calls < times;
 }
 
-function without<T extends Rule>(rules: T[], spec?: Matcher): T[] {
+function without<T extends Rule>(rules: readonly T[], spec?: Matcher): T[] {
   return rules.filter((rule) => {
     const left = spec && rule.matcher.without(spec);
     if (left) rule.matcher = left;

@@ -103,7 +103,8 @@ export class PollyInstance {
   }
 
   answer(job: Job): Promise<HttpResponse> {
-    return this.#adapter.answer(job);
+    // With no route and no listener, Polly would only hand a mock step's answer back, at a tenth of the request's time.
+    return job.mock && !this.routes.isObserved ? job.mock() : this.#adapter.answer(job);
   }
 
   /** Saving is the session's to order, since a scenario that fails must not save. */

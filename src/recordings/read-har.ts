@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { isRecord } from '../base/checks';
 import { byText } from '../base/collections';
-import { BrokenFile, decodeText, displayPath, parseJson, readBytes } from '../base/read-file';
+import { BrokenFile, decodeText, displayPath, parseJson, readBytes, readPlainText } from '../base/read-file';
 import { Entry, type Attachments } from './entry';
 import { keyOf, type FieldReader } from './fields';
 import { FORMAT_VERSION, type HarEntry, type HarLog } from './har';
@@ -15,12 +15,14 @@ export interface HarFile {
 
 export function readHar(file: string): HarFile {
   const name = displayPath(file);
+  const text = readPlainText(file);
+  if (text !== undefined) return parseHar(text, name, filesBeside(file));
   const bytes = readBytes(file);
   const { har, attachments } = isZip(bytes) ? unzipHar(bytes, name) : { har: bytes, attachments: filesBeside(file) };
   return parseHar(decodeText(har, name), name, attachments);
 }
 
-export function parseHar(text: string, name: string, attachments: Attachments): HarFile {
+function parseHar(text: string, name: string, attachments: Attachments): HarFile {
   const data = parseJson(text, name);
   if (!isRecord(data) || !isRecord(data.log) || !Array.isArray(data.log.entries)) {
     throw new BrokenFile(`${name} is not a HAR file: it has no log.entries list.`);

@@ -128,7 +128,7 @@ export async function grabRequests(session: Session, spec: unknown = {}): Promis
 export async function seeAllMocksUsed(session: Session): Promise<void> {
   const { scenario, settings } = session;
   const unusedMocks = () =>
-    [...scenario.stoppedMocks, ...session.rules.mocks].filter(
+    [...scenario.stoppedMocks, ...session.rules.mocks.all].filter(
       ({ calls, source }) => calls === 0 && source !== 'blocked',
     );
   const unusedEntries = () =>

@@ -18,7 +18,7 @@ export function nearestRequest(
   );
 }
 
-export function explainUnmocked(view: RequestView, mocks: Mock[], baseUrl: string | undefined): Explanation {
+export function explainUnmocked(view: RequestView, mocks: readonly Mock[], baseUrl: string | undefined): Explanation {
   const compared = mocks.map((mock) => ({ mock, differences: mock.matcher.differences(view) }));
   const best = minBy(compared, ({ differences }) => remoteness(differences));
   const state =

@@ -172,11 +172,7 @@ export class Run {
   }
 
   #isMockedByName(preflight: RequestView): boolean {
-    const isMocked = this.rules.mocks.some(
-      ({ matcher, calls, times = Infinity }) =>
-        calls < times && matcher.namesMethod('OPTIONS') && matcher.matchesRoute(preflight),
-    );
-    return isMocked || this.polly.routes.intercepts(preflight.request, true);
+    return this.rules.mocksPreflight(preflight) || this.polly.routes.intercepts(preflight.request, true);
   }
 
   /** A preflight goes to the server only if the request it announces is sure to. */

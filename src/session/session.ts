@@ -64,7 +64,7 @@ export class Session {
       else await apply(this.#run);
       await this.#coverage.extend();
       await this.#coverage.all.refresh();
-      if (!this.#coverage.seesPreflights && this.rules.mocks.at(-1)?.matcher.namesMethod('OPTIONS')) {
+      if (!this.#coverage.seesPreflights && this.rules.mocks.all.at(-1)?.matcher.namesMethod('OPTIONS')) {
         this.scenario.warn(
           'This browser sends no preflight for a mocked request, so an OPTIONS mock cannot refuse one.',
         );
@@ -234,7 +234,7 @@ export class Session {
     const jar = run.hasCaptures ? await this.#coverage.all.cookies() : [];
     run.end();
     this.#run = undefined;
-    this.scenario.stoppedMocks.push(...this.rules.mocks);
+    this.scenario.stoppedMocks.push(...this.rules.mocks.all);
     this.rules.lift();
     this.rules = new RuleBook();
     await this.#coverage.all.close();

@@ -133,7 +133,7 @@ export class Steps {
         label: `${matcher.text} in ${file}`,
         calls: 0,
       }));
-      await session.declare(({ rules }) => (rules.mocks = rules.mocks.concat(mocks)));
+      await session.declare(({ rules }) => mocks.forEach((mock) => rules.mocks.add(mock)));
     });
   }
 
@@ -150,7 +150,7 @@ export class Steps {
       const rule = this._rule(request ?? {});
       const { harBehaviour } = await import('../mocks/har-mock.js');
       await session.declare(({ rules, polly, settings }) => {
-        rules.mocks.push({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins), calls: 0 });
+        rules.mocks.add({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins), calls: 0 });
       });
     });
   }
@@ -375,7 +375,7 @@ export class Steps {
 
   /** @internal */
   _mock(rule: Rule, behaviour: MockBehaviour): Promise<void> {
-    return this._session.declare(({ rules }) => rules.mocks.push({ ...rule, ...behaviour, calls: 0 }));
+    return this._session.declare(({ rules }) => rules.mocks.add({ ...rule, ...behaviour, calls: 0 }));
   }
 
   /** @internal */

@@ -81,7 +81,7 @@ export class Trip implements Job {
     this.answeredBy(typeof policy === 'function' ? 'mock' : 'blocked', 'onUnmatched');
     if (policy === 'block') throw new NetworkError('blockedbyclient');
     if (policy === 'fail')
-      throw new Explained(explainMiss?.() ?? explainUnmocked(this.exchange.view, rules.mocks, settings.baseUrl));
+      throw new Explained(explainMiss?.() ?? explainUnmocked(this.exchange.view, rules.mocks.all, settings.baseUrl));
     return this.#reply(policy, this.#plainCall());
   }
 

@@ -26,8 +26,8 @@ for (const signal of ['SIGINT', 'SIGKILL']) {
     const { recordingsDir, file, good, recordOnce } = await goodRecording();
     const dieHalfway = `
       const handle = await (await import('node:fs/promises')).open(process.execPath);
-      Object.getPrototypeOf(handle).writeFile = async function (content) {
-        await this.write(content.slice(0, 1000));
+      Object.getPrototypeOf(handle).sync = async function () {
+        await this.truncate(1000);
         process.kill(process.pid, '${signal}');
         await new Promise(() => setInterval(() => {}, 1000));
       };`;
