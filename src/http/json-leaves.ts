@@ -53,6 +53,30 @@ export function* jsonLeaves(text: string): Generator<JsonLeaf> {
   }
 }
 
+/** JSON that was parsed, changed and written again has its long ids rounded. This puts their digits back. */
+export function keepingLongNumbers(changed: Buffer, original: Buffer | undefined): Buffer {
+  const before = original?.toString() ?? '';
+  const after = /\d{16}/.test(before) && isJsonDocument(before) ? changed.toString() : '';
+  if (!isJsonDocument(after)) return changed;
+  // By its place, or else by its rounded value where that stands for one id only.
+  const digits = new Map<string, string | undefined>();
+  for (const { path, kind, value } of jsonLeaves(before)) {
+    if (kind !== 'literal' || !/^-?\d{16,}$/.test(value)) continue;
+    const rounded = String(Number(value));
+    digits
+      .set(`${path.join('.')} ${rounded}`, value)
+      .set(rounded, digits.has(rounded) && digits.get(rounded) !== value ? undefined : value);
+  }
+  let result = '';
+  let copied = 0;
+  for (const { path, kind, value, start, end } of jsonLeaves(after)) {
+    if (kind !== 'literal' || !digits.has(value)) continue;
+    result += after.slice(copied, start) + (digits.get(`${path.join('.')} ${value}`) ?? digits.get(value) ?? value);
+    copied = end;
+  }
+  return Buffer.from(result + after.slice(copied));
+}
+
 function stop(): never {
   throw new SyntaxError('Not JSON.');
 }

@@ -1,19 +1,27 @@
 import { METHODS } from 'node:http';
-import { checkKeys, checkText, isRecord, isRegExp, likelyMeant, refuse } from '../base/checks';
+import { checkKeys, checkText, isRecord, isRegExp, likelyMeant, messageOf, refuse } from '../base/checks';
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { contentTypeOf } from '../http/body';
 import { subsetDifferences, type Difference } from './difference';
 import { graphQLCalls, operationOf } from './graphql-call';
 import type { Params, RequestView } from './request-view';
-import type { RequestMatch } from './types';
+import type { RequestMatch, SeenRequest } from './types';
 import { compileUrlPattern, type UrlPattern } from './url-pattern';
 
 const KEYS = ['method', 'url', 'query', 'headers', 'body', 'operation', 'variables', 'where'];
 const COMMON_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS', 'ANY'];
 
+const EVERY_METHOD = ['ANY', 'ALL', '*'];
+const HOST_FIRST =
+  /^(localhost|[\w.-]+:\d+|\d+(\.\d+){3}|([\w-]+\.)+(?!php|aspx?|jsp|cgi|svc|html?)[a-z]{2,}(?=\/))(\/|$)/i;
+
+export function isCommonMethod(text: string): boolean {
+  return [...COMMON_METHODS, 'ALL'].includes(text.trim().toUpperCase());
+}
+
 export function isMethodName(text: string): boolean {
-  return [...COMMON_METHODS, ...METHODS].includes(text.trim().toUpperCase());
+  return [...EVERY_METHOD, ...METHODS].includes(text.trim().toUpperCase());
 }
 
 /** One alternative of a request spec, checked and compiled. */
@@ -62,12 +70,20 @@ export class Condition {
     if (body !== undefined) found.push(...bodyDifferences(body, view));
     if (operation || variables) found.push(...graphQLDifferences(this.spec, view));
     if (where && params && found.length === 0) {
-      const verdict: unknown = where(view.toSeen(params));
+      const verdict = ask(where, view.toSeen(params));
       if (verdict instanceof Promise)
         throw new TypeError('`where` must return true or false at once; it cannot be async.');
       if (!verdict) found.push({ field: 'where', expected: true, actual: false });
     }
     return found;
+  }
+}
+
+function ask(where: (request: SeenRequest) => unknown, request: SeenRequest): unknown {
+  try {
+    return where(request);
+  } catch (error) {
+    throw new Error(`\`where\` threw for ${request.method} ${request.url}: ${messageOf(error)}`, { cause: error });
   }
 }
 
@@ -112,17 +128,18 @@ function normalise(given: unknown): RequestMatch {
   if (spec.url !== undefined && !isRegExp(spec.url)) {
     const url = checkText("The request's url", spec.url).trim();
     const [, method, rest] = /^([a-z-]+)\s+(\S.*)$/is.exec(url) ?? [];
-    if (isMethodName(url) && url === url.toUpperCase())
-      refuse('A request', `a method and a URL, such as '${url} /api/users'`, url);
+    if (HOST_FIRST.test(rest ?? url))
+      refuse('A URL with a host', "written with its scheme, as in 'https://cdn.test/*' (a path starts with /)", url);
+    if (isCommonMethod(url)) refuse('A request', `a method and a URL, such as '${url} /api/users'`, url);
     spec.url = rest ?? url;
     if (method && (spec.method === undefined || spec.method === 'ANY')) spec.method = method;
   }
   if (spec.method !== undefined) {
     const method = checkText("The request's method", spec.method).trim().toUpperCase();
-    if (!/^[A-Z-]+$/.test(method))
+    if (!/^([A-Z-]+|\*)$/.test(method))
       refuse("The request's method", 'GET, POST or another HTTP method, or ANY', spec.method);
     refuseSlip(method);
-    spec.method = method === 'ANY' ? undefined : method;
+    spec.method = EVERY_METHOD.includes(method) ? undefined : method;
   }
   for (const key of ['query', 'headers', 'variables']) {
     if (spec[key] !== undefined && !isRecord(spec[key])) refuse(`The request's ${key}`, 'an object', spec[key]);

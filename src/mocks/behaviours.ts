@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { checkChoice, checkKeys, checkNumber, count, refuse } from '../base/checks';
-import { isMethodName } from '../matching/condition';
+import { checkChoice, checkKeys, checkNumber, count, isRecord, refuse } from '../base/checks';
+import { isCommonMethod, isMethodName } from '../matching/condition';
 import { Explained } from '../matching/explanation';
 import type { SeenRequest } from '../matching/types';
 import type { Answerer, MockBehaviour } from './mock';
@@ -50,7 +50,10 @@ export function sequenceBehaviour(replies: unknown, options: unknown, root: stri
 /** Reads `mockRequest(method?, urls, statusOrBody, body?)`. */
 export function parseShorthand(args: unknown[], root: string): { spec: unknown; behaviour: MockBehaviour } {
   const [first] = args;
-  const hasMethod = typeof first === 'string' && (isMethodName(first) || (/^[A-Z-]+$/.test(first) && args.length > 2));
+  const hasMethod =
+    typeof first === 'string' &&
+    (isCommonMethod(first) ||
+      (args.length > 2 && typeof args[1] !== 'number' && (isMethodName(first) || /^[A-Z-]+$/.test(first))));
   const [urls, statusOrBody, bodyAfterStatus] = hasMethod ? args.slice(1) : args;
   const hasStatus = typeof statusOrBody === 'number';
   if (!hasMethod && typeof first === 'string' && /^\w+$/.test(first) && args.length > 2 && !hasStatus) {
@@ -76,6 +79,8 @@ function shorthandAnswerer(status: number | undefined, body: unknown, root: stri
     return answererOf(async (request: SeenRequest) => ({ status, body: await make(request) }), root);
   }
   const answer = answererOf({ status, body }, root);
+  // As with the predecessor, a scenario may change the object later, and the page gets it as it is then.
+  if (isRecord(body) || Array.isArray(body)) return () => prepareReply({ status, body }, root);
   if (body !== undefined || status === undefined) return answer;
   // As with the predecessor, a bare status comes with its phrase as the body. A script would run that as code.
   const withPhrase = answererOf({ status, body: STATUS_CODES[status] }, root);

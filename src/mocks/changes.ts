@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { checkKeys, checkText, isRecord, refuse } from '../base/checks';
 import { contentTypeOf, isForm, parseBody } from '../http/body';
+import { keepingLongNumbers } from '../http/json-leaves';
 import { toRequestHeaders, withoutHeaders, type HttpRequest, type HttpResponse } from '../http/message';
 import { isHttpUrl } from '../http/url';
 import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
@@ -22,18 +23,26 @@ export function requestChangerOf(changes: unknown): RequestChanger {
   if (typeof changes !== 'function') return prepareChanges(changes, 'The changes object');
   const make = changes as (request: SeenRequest) => unknown;
   return async (outgoing, params) => {
-    const made = await make(new RequestView(outgoing.request).toSeen(params));
+    const view = new RequestView(outgoing.request);
+    const made = await make(view.toSeen(params));
     // A function may spread the request it was given, whose other keys cannot be changed.
+    const given: Record<string, unknown> = { ...view.toSeen(params) };
+    const isEcho = ([key, value]: [string, unknown]) => key in given && isDeepStrictEqual(value, given[key]);
     const known =
       isRecord(made) && 'callCount' in made
-        ? { url: made.url, method: made.method, headers: made.headers, body: made.body, proxy: made.proxy }
+        ? Object.fromEntries(Object.entries(made).filter((entry) => !isEcho(entry)))
         : made;
     return prepareChanges(known, "The changes function's result")(outgoing);
   };
 }
 
 function prepareChanges(given: unknown, what: string): (outgoing: Outgoing) => Outgoing {
-  const changes = checkKeys(what, given, ['url', 'method', 'headers', 'body', 'proxy']);
+  const changes = checkKeys(
+    what,
+    given,
+    ['url', 'method', 'headers', 'body', 'proxy'],
+    ' A new path or query goes in url.',
+  );
   const url = changes.url === undefined ? undefined : checkText('The new url', changes.url);
   if (url && !(URL.canParse(url, 'http://host') && isHttpUrl(new URL(url, 'http://host').href)))
     refuse('The new url', 'an http or https URL, or a path', url);
@@ -63,7 +72,9 @@ function prepareChanges(given: unknown, what: string): (outgoing: Outgoing) => O
     changed.headers = { ...withoutHeaders(request.headers, removed), ...added };
     if (body && !isDeepStrictEqual(changes.body, parseBody(request))) {
       const keepsForm = isRecord(changes.body) && isForm(contentTypeOf(changed));
-      changed.body = keepsForm ? toForm(changes.body as Record<string, unknown>) : body.bytes;
+      changed.body = keepsForm
+        ? toForm(changes.body as Record<string, unknown>)
+        : keepingLongNumbers(body.bytes, request.body);
       changed.bodyWithheld = false;
       const hasOwnType =
         added['content-type'] !== undefined && added['content-type'] !== request.headers['content-type'];
@@ -116,5 +127,9 @@ export function overlay(response: HttpResponse, { status, headers, body }: Prepa
     const relabelled = body.isText ? oldType.replace(/charset=[^;]*/i, 'charset=utf-8') : oldType;
     changed.headers['content-type'] = keepsType ? relabelled : body.type!;
   }
-  return { ...changed, body: body.bytes, bodyMissing: undefined };
+  return {
+    ...changed,
+    body: body.type ? keepingLongNumbers(body.bytes, response.body) : body.bytes,
+    bodyMissing: undefined,
+  };
 }

@@ -25,6 +25,13 @@ export class Holds {
     return this.#held.map(({ view }) => view);
   }
 
+  /** For a request that the page has given up: a later release must not be spent on it. */
+  forget(view: RequestView): boolean {
+    const { length } = this.#held;
+    this.#held = this.#held.filter((held) => held.view !== view);
+    return this.#held.length < length;
+  }
+
   release(isReleased: (view: RequestView) => boolean, reply?: Answerer): void {
     const released = new Set(this.#held.filter(({ view }) => isReleased(view)));
     this.#held = this.#held.filter((held) => !released.has(held));

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { PollyServer } from '@pollyjs/core';
-import { checkText, refuse } from '../base/checks';
+import { checkText, count, refuse } from '../base/checks';
 import { Matcher } from '../matching/matcher';
 import type { RequestSpec, SeenRequest, SeenResponse } from '../matching/types';
 import { parseShorthand, responseBehaviour, sequenceBehaviour } from '../mocks/behaviours';
@@ -387,3 +387,14 @@ export class Steps {
 export const STEP_NAMES = Object.getOwnPropertyNames(Steps.prototype).filter(
   (name) => name !== 'constructor' && !name.startsWith('_'),
 ) as Exclude<keyof Steps, `_${string}`>[];
+
+// An argument too many would be dropped in silence, and `blockRequests('/a', '/b')` would let /b through.
+for (const name of STEP_NAMES) {
+  const step = Reflect.get(Steps.prototype, name) as (...args: unknown[]) => Promise<unknown>;
+  const most = name === 'mockRequest' ? 4 : step.length;
+  Reflect.set(Steps.prototype, name, function (this: Steps, ...args: unknown[]) {
+    if (args.slice(most).every((extra) => extra === undefined)) return step.apply(this, args);
+    const advice = "A method and a URL are one string, as in 'GET /a'; several requests are an array.";
+    return Promise.reject(new TypeError(`${name} takes ${count(most, 'argument')}, but got ${args.length}. ${advice}`));
+  });
+}

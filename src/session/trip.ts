@@ -51,7 +51,7 @@ export class Trip implements Job {
   async travel(): Promise<void> {
     try {
       const held = this.isPreflight ? undefined : this.run.rules.holds.hold(this.exchange.view);
-      this.#claim(held && (await this.#whileOpen(held)));
+      this.#claim(held && (await this.#whileOpen(Promise.race([held, this.#droppedWhileHeld()]))));
       await (this.#isUnwatched ? this.#pass() : this.#deliver(await this.#changeResponse(await this.#answer())));
     } catch (error) {
       await this.#fail(error);
@@ -196,6 +196,14 @@ export class Trip implements Job {
       response = overlay(response, reply);
     }
     return response;
+  }
+
+  #droppedWhileHeld(): Promise<never> {
+    return new Promise((_, reject) => {
+      void this.paused
+        .whenDropped?.()
+        .then(() => this.run.rules.holds.forget(this.exchange.view) && reject(new NetworkError('aborted')));
+    });
   }
 
   async #whileOpen<T>(waiting: Promise<T>): Promise<T> {

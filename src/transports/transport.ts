@@ -29,6 +29,8 @@ export interface PausedRequest {
   frame?: string;
   fulfil(response: HttpResponse): Promise<void>;
   fail(reason: AbortReason): Promise<void>;
+  /** Resolves if the page gives the request up while it is still paused, where the protocol tells. */
+  whenDropped?(): Promise<unknown>;
   /** Lets the request go without watching its response. */
   pass(): Promise<void>;
   /** Lets the browser send the request. Rejects with a NetworkError when no response comes. */

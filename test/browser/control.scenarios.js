@@ -99,6 +99,48 @@ Scenario('a page may abort a paused request', async ({ I }) => {
   assert.equal(await I.fetchText('/after'), 'live GET /after');
 });
 
+needing('Noticing that the page dropped a held request')(
+  'a release is not spent on a held request that the page has dropped',
+  async ({ I }) => {
+    I.holdRequests('/held');
+    await I.inPage(() => void fetch('/held?first', (window.controller = new AbortController())).catch(() => {}));
+    I.seeRequest('/held?first');
+    await I.inPage(() => window.controller.abort());
+    assert.equal((await I.grabRequest('/held?first')).response, undefined);
+    await I.inPage(
+      () =>
+        void (window.got = new Promise((resolve) => setTimeout(resolve, 100))
+          .then(() => fetch('/held'))
+          .then((response) => response.text())),
+    );
+    I.releaseRequests('/held', { body: 'for the retry' });
+    assert.equal(await I.inPage(() => window.got), 'for the retry');
+  },
+);
+
+needing('Noticing a request that a reload cuts off')(
+  'a live request that a reload or a removed frame cuts off is no longer in flight',
+  async ({ I }) => {
+    app.on('/never', () => {});
+    I.startMocking();
+    await I.inPage(
+      () =>
+        void document.body
+          .appendChild(document.createElement('iframe'))
+          .contentWindow.fetch(`${location.origin}/never?frame`),
+    );
+    await I.startFetch('/never?page');
+    await app.untilHit('/never', 2);
+    await I.inPage(() => document.querySelector('iframe').remove());
+    I.refreshPage();
+    await I.flushMocking();
+    assert.deepEqual(
+      (await I.grabRequests('/never')).map(({ response }) => response),
+      [undefined, undefined],
+    );
+  },
+);
+
 Scenario('modifyRequest changes the method, headers and body of the one request sent', async ({ I }) => {
   I.modifyRequest(`${api.url}/orders`, { headers: { 'X-Added': 'yes', 'x-dropped': null } });
   I.modifyRequest(`${api.url}/orders`, ({ body }) => ({ method: 'put', body: { ...body, quantity: 20 } }));

@@ -42,6 +42,24 @@ for (const [DRIVER, RESTART, isListedFirst] of [
   });
 }
 
+test('with several Features in a file, each scenario still starts clean', async () => {
+  const scenarios = `
+    import assert from 'node:assert/strict';
+    const isClean = async ({ I }) => {
+      I.startMocking();
+      I.amOnPage('/');
+      I.dontSeeRequest('/a');
+      assert.equal(await I.fetchText('/a'), 'live GET /a');
+      I.mockRequest('/a', 'mocked');
+    };
+    Feature('First');
+    Scenario('one', isClean);
+    Scenario('two', isClean);
+    Feature('Last');
+    Scenario('three', isClean);`;
+  assert.match(await passes(codeceptProject({ url: app.url, files: { 'a_test.js': scenarios } }).run()), /3 passed/);
+});
+
 test('what one driver records, each of the others replays', async () => {
   api.on('/bytes', { headers: { 'content-type': 'image/png' }, body: Buffer.from([0, 255, 128]) });
   api.on('/order', ({ body }) => ({ status: 201, body: `Zoë ${body}` }));

@@ -42,8 +42,8 @@ export class TestServer {
     return this.hits.filter((hit) => hit.path === path);
   }
 
-  async untilHit(path) {
-    while (this.hitsOn(path).length === 0) await new Promise((resolve) => this.#waiters.push(resolve));
+  async untilHit(path, times = 1) {
+    while (this.hitsOn(path).length < times) await new Promise((resolve) => this.#waiters.push(resolve));
   }
 
   async #handle(request, response) {

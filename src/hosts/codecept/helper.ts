@@ -31,8 +31,13 @@ export class MockRequestHelper extends Steps {
   }
 
   /** @internal */
-  _beforeSuite(suite: { tests: Test[] }): void {
-    this._lifecycle.beforeSuite(suite.tests);
+  _beforeSuite(suite: { tests: Test[] }): Promise<void> {
+    return this._lifecycle.beforeSuite(suite.tests);
+  }
+
+  /** @internal */
+  _finishTest(): Promise<void> {
+    return this._lifecycle.endUnended();
   }
 
   /** @internal */

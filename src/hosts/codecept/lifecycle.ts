@@ -61,12 +61,18 @@ export class Lifecycle {
     return undefined;
   }
 
-  beforeSuite(tests: Test[]): void {
+  async beforeSuite(tests: Test[]): Promise<void> {
     this.#titles.learn(tests);
+    await this.endUnended();
+  }
+
+  /** CodeceptJS calls `_after` only in the last Feature of a file, so whatever comes next has to end the others' scenarios. */
+  async endUnended(): Promise<void> {
+    if (this.#test) await this.after();
   }
 
   async before(test: Test): Promise<void> {
-    this.#release?.();
+    await this.endUnended();
     unguard(test);
     this.#stage = 'running';
     this.#startError = undefined;

@@ -105,6 +105,11 @@ export class BidiRequest implements PausedRequest {
     return this.#command('network.continueRequest');
   }
 
+  whenDropped(): Promise<unknown> {
+    const hop = hopOf(this.event);
+    return new Promise((resolve) => this.link.watchers.set(hop, resolve)).then(() => this.link.watchers.delete(hop));
+  }
+
   async send(want: Want): Promise<LiveResponse> {
     const { watchers } = this.link;
     const hop = hopOf(this.event);

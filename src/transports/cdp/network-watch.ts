@@ -20,7 +20,13 @@ export class NetworkWatch {
   #size = 0;
   #expectedSize = 0;
 
-  constructor(private readonly requestId: string) {}
+  /** The frame has asked for its next document since this request was made. */
+  isOutlived = false;
+
+  constructor(
+    private readonly requestId: string,
+    readonly frameId: string,
+  ) {}
 
   onEvent(method: string, params: unknown): void {
     if (method === 'Network.dataReceived') {

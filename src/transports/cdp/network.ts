@@ -7,11 +7,14 @@ import { BUSY_PAGE_MS, Targets, type Target, type TargetListener } from './targe
 
 /** Network events slow every request down, so they rest after this many in a row that had no use for them. */
 const REST_AFTER_REQUESTS = 50;
+/** A keepalive request outlives its document, and its response may be about to come. */
+const KEEPALIVE_MS = 250;
 
 /** The Network domain on every target: it turns caches and service workers off, and feeds each NetworkWatch. */
 export class Network implements TargetListener {
   readonly targets: Targets;
   readonly #watches = new Map<string, NetworkWatch>();
+  readonly #parents = new Map<string, string>();
   #isOn = true;
   #unwatchedInARow = 0;
   #hasServiceWorker = false;
@@ -25,9 +28,9 @@ export class Network implements TargetListener {
     this.targets = new Targets(browser, this, contextId);
   }
 
-  watch(requestId: string): NetworkWatch {
+  watch(requestId: string, frameId: string): NetworkWatch {
     this.wake();
-    const watch = new NetworkWatch(requestId);
+    const watch = new NetworkWatch(requestId, frameId);
     this.#watches.set(requestId, watch);
     return watch;
   }
@@ -42,6 +45,12 @@ export class Network implements TargetListener {
     if (this.#isOn) return;
     this.#isOn = true;
     for (const target of this.targets.all) this.#enable(target);
+  }
+
+  /** Marked now, as by the time the frame says it has navigated, its new document may have made requests too. */
+  onDocumentRequest(frameId: string, requestId: string | undefined): void {
+    for (const [id, watch] of this.#watches)
+      watch.isOutlived ||= id !== requestId && this.#isWithin(watch.frameId, frameId);
   }
 
   countRequest(): void {
@@ -61,12 +70,14 @@ export class Network implements TargetListener {
 
   onTarget(target: Target): void {
     if (this.#isOn) this.#enable(target);
+    if (target.info.type === 'page' || target.info.type === 'iframe') target.session.send('Page.enable').catch(ignore);
     if (target.info.type !== 'service_worker') return;
     this.#hasServiceWorker = true;
     this.wake();
   }
 
   onEvent(method: string, params: unknown): void {
+    if (method.startsWith('Page.')) return this.#onPageEvent(method, params);
     this.#watches.get((params as { requestId: string }).requestId)?.onEvent(method, params);
     if (method !== 'Network.responseReceived' || this.#hasWarned) return;
     const { response } = params as Protocol.Network.ResponseReceivedEvent;
@@ -77,12 +88,38 @@ export class Network implements TargetListener {
   }
 
   onGone(target: Target): void {
-    for (const watch of this.#watches.values()) if (watch.streamedBy === target) watch.ended.resolve('aborted');
+    const { type, targetId } = target.info;
+    this.#giveUp(
+      (watch) => watch.streamedBy === target || (type !== 'iframe' && this.#isWithin(watch.frameId, targetId)),
+    );
   }
 
   close(): Promise<void> {
     for (const watch of this.#watches.values()) watch.ended.resolve('aborted');
     return this.targets.close();
+  }
+
+  #onPageEvent(method: string, params: unknown): void {
+    if (method === 'Page.frameAttached') {
+      const { frameId, parentFrameId } = params as Protocol.Page.FrameAttachedEvent;
+      this.#parents.set(frameId, parentFrameId);
+    } else if (method === 'Page.frameNavigated') {
+      const { frame } = params as Protocol.Page.FrameNavigatedEvent;
+      this.#giveUp((watch) => watch.isOutlived && this.#isWithin(watch.frameId, frame.id));
+    } else if (method === 'Page.frameDetached') {
+      const { frameId, reason } = params as Protocol.Page.FrameDetachedEvent;
+      if (reason === 'remove') this.#giveUp((watch) => this.#isWithin(watch.frameId, frameId));
+    }
+  }
+
+  #isWithin(frameId: string | undefined, ancestor: string): boolean {
+    return frameId !== undefined && (frameId === ancestor || this.#isWithin(this.#parents.get(frameId), ancestor));
+  }
+
+  /** Nothing reports the end of a request whose document has gone. */
+  #giveUp(isLost: (watch: NetworkWatch) => boolean): void {
+    for (const watch of [...this.#watches.values()].filter(isLost))
+      setTimeout(watch.ended.resolve, KEEPALIVE_MS, 'aborted').unref();
   }
 
   /** Not awaited: a new tab answers only after its first request, which is waiting for us. */

@@ -83,9 +83,15 @@ export class CdpRequest implements PausedRequest {
     return this.#end('Fetch.continueRequest', {});
   }
 
+  async whenDropped(): Promise<void> {
+    const watch = this.link.network.watch(this.#networkId, this.frame);
+    await watch.ended.promise;
+    this.link.network.unwatch(this.#networkId, watch);
+  }
+
   async send(want: Want, changed?: HttpRequest): Promise<LiveResponse> {
     const { network } = this.link;
-    const watch = network.watch(this.#networkId);
+    const watch = network.watch(this.#networkId, this.frame);
     try {
       const pause = await this.#continueUntilResponse(watch, changed);
       this.#requestId = pause.requestId;

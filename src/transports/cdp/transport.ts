@@ -20,6 +20,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
 
   async function onPause(pause: Pause): Promise<void> {
     const { requestId, frameId } = pause;
+    if (pause.resourceType === 'Document') network.onDocumentRequest(frameId, pause.networkId);
     if (pause.responseStatusCode !== undefined || pause.responseErrorReason) {
       const waiter = link.awaitingResponse.get(requestId);
       if (waiter) waiter(pause);

@@ -11,4 +11,6 @@ export const LACKING = {
   'Mocking `OPTIONS` preflights': ['firefox', 'playwright-route'],
   'Mocked and replayed redirects': ['playwright-route'],
   'Recording an endless stream': ['firefox', 'webdriver-bidi', 'playwright-route'],
+  'Noticing that the page dropped a held request': ['firefox', 'playwright-route'],
+  'Noticing a request that a reload cuts off': ['firefox', 'webdriver-bidi'],
 };
