@@ -127,6 +127,7 @@ export class Adapter extends Base {
       this.context.warn(expiry);
     }
     recording.replayed.add(entry);
+    recording.noteComparison(entry, sent);
     request.action = 'replay';
     job.answeredBy('replay', recording.placeOf(entry));
     const response = await this.#play(request, recording, entry);

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../base/checks';
 import type { HttpRequest } from '../http/message';
 import type { RedactOptions } from '../secrets/names';
+import { placeholdersIn } from '../secrets/placeholder';
 import type { Redactor, Traffic } from '../secrets/redactor';
 import { redactorFor, trafficOf } from './capture';
 import type { Entry } from './entry';
@@ -36,12 +37,14 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
   return redactorFor(
     entries.flatMap((entry) => [trafficIn(entry), { request: copiesIn(entry) }]),
     options,
+    [],
+    entries.flatMap(({ har }) => placeholdersIn(JSON.stringify(har))),
   );
 }
 
 /** The entry as we would have written it, redacted. Other tools' own fields are left out, since they can hold anything. */
 export function rewrite(entry: Entry, mask: Redactor): HarEntry {
-  const { _id, _order, _scenario, _origins, _unmatched, _unanswered, time } = entry.har;
+  const { _id, _order, _scenario, _origins, _unmatched, _unanswered, time, comment } = entry.har;
   const outcome = entry.outcome();
   const redacted = 'status' in outcome ? mask.response(outcome) : outcome;
   const written = toHarEntry(
@@ -50,7 +53,16 @@ export function rewrite(entry: Entry, mask: Redactor): HarEntry {
     entry.recordedAt || Date.now(),
     Math.max(0, Number(time) || 0),
   );
-  return { _id, _order, _scenario, _origins, _unmatched, _unanswered, ...written };
+  return {
+    _id,
+    _order,
+    _scenario,
+    _origins,
+    _unmatched,
+    _unanswered,
+    ...written,
+    comment: typeof comment === 'string' ? mask.text(comment) : undefined,
+  };
 }
 
 export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {

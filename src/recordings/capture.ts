@@ -1,8 +1,9 @@
 import { byText, groupBy } from '../base/collections';
 import type { BrowserCookie } from '../http/cookies';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
+import { splitUrl } from '../http/url';
 import type { RedactOptions } from '../secrets/names';
-import { withoutPlaceholderNumbers } from '../secrets/placeholder';
+
 import { Redactor, type Traffic } from '../secrets/redactor';
 import { Entry } from './entry';
 import { differences } from './entry-index';
@@ -21,14 +22,17 @@ export interface Capture {
   beforePersist?: (entry: HarEntry) => Promise<unknown>;
 }
 
-/** Learns in an order that timing does not affect, so that the same traffic gets the same placeholders. */
-export function redactorFor(traffic: Traffic[], options: RedactOptions, jar: BrowserCookie[] = []): Redactor {
-  const scout = new Redactor(options);
-  for (const { request } of traffic) scout.learn({ request: { ...request, body: undefined } });
-  const keyed = traffic.map((each) => ({ each, key: withoutPlaceholderNumbers(scout.text(each.request.url)) }));
-  const redactor = new Redactor(options);
+/** Learns in the order of the paths, not of arrival, so that placeholders seldom change their numbers. */
+export function redactorFor(
+  traffic: Traffic[],
+  options: RedactOptions,
+  jar: BrowserCookie[] = [],
+  taken: string[] = [],
+): Redactor {
+  const redactor = new Redactor(options, taken);
   redactor.learnJar(jar);
-  for (const { each } of keyed.sort((a, b) => byText(a.key, b.key))) redactor.learn(each);
+  const keyed = traffic.map((each) => ({ each, path: splitUrl(each.request.url).path }));
+  for (const { each } of keyed.sort((a, b) => byText(a.path, b.path))) redactor.learn(each);
   return redactor;
 }
 

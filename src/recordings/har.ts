@@ -21,6 +21,7 @@ export interface HarEntry {
   _unanswered?: boolean;
   startedDateTime?: string;
   time?: number;
+  comment?: string;
   request: {
     method?: string;
     url: string;

@@ -11,6 +11,8 @@ export interface LastRun {
   unfit?: string;
   /** By real path: the identities of the entries replayed, and the owners that recorded. */
   used: Record<string, { entries: string[]; owners: string[] }>;
+  /** The real paths of files that `mockFromHar` read. */
+  usedWhole: string[];
   /** Scenarios that were skipped or went live, and so could not show what they need. */
   excused: string[];
 }

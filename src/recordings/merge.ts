@@ -1,16 +1,12 @@
 import { createHash } from 'node:crypto';
-import { isDeepStrictEqual } from 'node:util';
+
 import { groupBy } from '../base/collections';
-import { NetworkError, toHeaderList, type HttpResponse } from '../http/message';
-import { withoutPlaceholderNumbers } from '../secrets/placeholder';
+import { placeholdersIn, withoutPlaceholderNumbers } from '../secrets/placeholder';
 import type { Entry } from './entry';
 import { keyOf, type FieldReader } from './fields';
 import type { HarEntry, Origins } from './har';
 import { Player } from './player';
-
-/** Headers that differ between two answers of an unchanged backend. */
-const VOLATILE_HEADER =
-  /^(date|age|expires|last-modified|etag|via|connection|keep-alive|content-length|transfer-encoding|server-timing|report-to|reporting-endpoints|nel|alt-svc|cf-.*|x-amzn?-.*|x-azure-ref|x-vercel-.*|x-cache.*|x-served-by|x-timer|x-runtime|.*-time|.*(request|trace|correlation|span)-?id|trace(parent|state)|x-cloud-trace-context|(x-)?rate-?limit.*)$/;
+import { steadyAnswer } from './steady-answer';
 
 export interface MergeRules {
   owner: string | undefined;
@@ -35,35 +31,41 @@ export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): H
     const key = withoutPlaceholderNumbers(keyOf(read(player.requestOf(entry))));
     return key.replace(/eyJ[\w-]+\.eyJ[\w-]+\.REDACTED/g, 'REDACTED');
   };
-  const answerOf = (entry: Entry) => steadyPart(player.outcomeOf(entry, player.requestOf(entry).url));
   const isOpen = (entry: Entry) => [owner, undefined].includes(entry.har._scenario) && !rules.wasReplayed(entry);
   const openByKey = groupBy(old.filter(isOpen), keyFor);
-  const successors = new Map<Entry, HarEntry>();
-  const added = new Map<Entry, HarEntry>();
+  const pairs = new Map<Entry, { har: HarEntry; before: Entry | undefined }>();
   for (const [key, group] of groupBy(fresh, keyFor)) {
     const _id = createHash('md5').update(key).digest('hex');
-    const predecessors = openByKey.get(key) ?? [];
     group.forEach((entry, _order) => {
       const har = { _id, _order, _scenario: owner, _origins: origins, ...entry.har };
-      const before = predecessors[_order];
-      if (!before) return void added.set(entry, har);
-      const isSame =
-        before.har._scenario === owner &&
-        !rules.mustRenew(before) &&
-        isDeepStrictEqual(answerOf(before), answerOf(entry));
-      successors.set(before, isSame ? before.har : har);
+      pairs.set(entry, { har, before: openByKey.get(key)?.[_order] });
     });
+  }
+
+  const answerOf = (entry: Entry) => steadyAnswer(player.outcomeOf(entry, player.requestOf(entry).url));
+  const isSame = (entry: Entry, before: Entry | undefined) =>
+    before !== undefined &&
+    before.har._scenario === owner &&
+    answerOf(before) === answerOf(entry) &&
+    !rules.mustRenew(before);
+  const unchanged = new Set(fresh.filter((entry) => isSame(entry, pairs.get(entry)!.before)));
+  const successors = new Map<Entry, HarEntry>();
+  const added: HarEntry[] = [];
+  for (const entry of fresh) {
+    const { har, before } = pairs.get(entry)!;
+    // Placeholders are numbered for each save, so old and new entries can stand together only where they agree.
+    const stays = unchanged.has(entry) && (unchanged.size === fresh.length || namesOf(before!.har) === namesOf(har));
+    if (before) successors.set(before, stays ? before.har : har);
+    else added.push(har);
   }
   const kept = old.flatMap(
     (entry) => successors.get(entry) ?? (isOpen(entry) && !rules.keepsUnrecorded ? [] : entry.har),
   );
-  return [...kept, ...fresh.flatMap((entry) => added.get(entry) ?? [])];
+  return [...kept, ...added];
 }
 
-function steadyPart(outcome: HttpResponse | NetworkError): unknown {
-  if (outcome instanceof NetworkError) return outcome.reason;
-  const headers = toHeaderList(outcome.headers)
-    .filter(({ name }) => !VOLATILE_HEADER.test(name))
-    .map(({ name, value }) => `${name}: ${value.replace(/(expires=|nonce-)[^;']+/gi, '$1')}`);
-  return [outcome.status, headers.sort(), outcome.body, outcome.bodyMissing];
+function namesOf({ request, response }: HarEntry): string {
+  return [request.url, request.postData?.text, response?.content?.text]
+    .flatMap((text) => placeholdersIn(text ?? ''))
+    .join();
 }

@@ -6,6 +6,7 @@ import type { HttpRequest } from '../http/message';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import { remoteness } from '../matching/matcher';
+import { hasPlaceholder } from '../secrets/placeholder';
 import type { Redactor } from '../secrets/redactor';
 import { placesOfSecrets } from './audit';
 import { toEntries, type Capture } from './capture';
@@ -32,6 +33,7 @@ export interface RecordingOptions {
 export interface SaveOptions {
   redactor: Redactor | undefined;
   keepsUnrecorded: boolean;
+  dropsOwnIfEmpty: boolean;
   isExpired: (entry: Entry) => boolean;
   warn: (message: string) => void;
 }
@@ -43,7 +45,9 @@ export class Recording {
   readonly replayed = new Set<Entry>();
   #loaded: { entries: Entry[]; numbers: Map<Entry, number>; own: Entry[]; player: Player } | Error | undefined;
   #undo: Undo | undefined;
-  #savedState = '0 0';
+  #savedState = '';
+  /** Requests beside the entry they were given or came nearest to, where that entry has placeholders. */
+  readonly #compared: [Entry, HttpRequest][] = [];
 
   readonly path: string;
 
@@ -63,6 +67,23 @@ export class Recording {
     const lenders = new Set([...player.used].map(({ har }) => har._scenario));
     const meant = own.length > 0 ? own : entries.filter(({ har }) => lenders.size === 0 || lenders.has(har._scenario));
     return meant.filter((entry) => !player.used.has(entry) && !this.replayed.has(entry) && !entry.har._unanswered);
+  }
+
+  noteComparison(entry: Entry, request: HttpRequest): void {
+    const { url, postData } = entry.har.request;
+    if (hasPlaceholder(url) || hasPlaceholder(postData?.text ?? '')) this.#compared.push([entry, request]);
+  }
+
+  /** What requests have sent in the place of placeholders since this was last asked. Nothing else may show it to be secret. */
+  takeSentSecrets(): string[] {
+    const { read } = this.options;
+    return this.#compared.splice(0).flatMap(([entry, request]) => {
+      const sent = read(request).values;
+      return [...read(entry.request).values].flatMap(([field, value]) => {
+        const [then, now] = [value, sent.get(field) ?? ''].map((text) => (field === 'path' ? text.split('/') : [text]));
+        return now!.filter((piece, index) => piece && hasPlaceholder(then![index] ?? ''));
+      });
+    });
   }
 
   describe(entry: Entry): string {
@@ -100,6 +121,7 @@ export class Recording {
         advice: 'Record it with MOCK_MODE=record, or mock the request.',
       };
     }
+    this.noteComparison(closest.entry, request);
     return {
       headline,
       facts: [['recording', `${this.path} (${count(entries.length, 'entry', 'entries')})`]],
@@ -119,13 +141,15 @@ export class Recording {
   }
 
   /** Can be called again as more is captured: the earlier save is taken back first, so the file changes once. */
-  async save({ redactor, keepsUnrecorded, isExpired, warn }: SaveOptions): Promise<void> {
+  async save({ redactor, keepsUnrecorded, dropsOwnIfEmpty, isExpired, warn }: SaveOptions): Promise<void> {
     const state = `${this.captures.length} ${this.captures.filter(({ outcome }) => outcome).length}`;
     if (state === this.#savedState) return;
     const { name, file, owner, origins, read } = this.options;
     try {
       const fresh = await toEntries(this.captures, redactor, read);
-      if (fresh.length === 0) return;
+      // With nothing captured, a scenario that was recorded anew drops its own old entries and no others.
+      if (fresh.length === 0 && !(dropsOwnIfEmpty && owner !== undefined && existsSync(file))) return;
+      const dropOwn = (old: Entry[]) => old.map(({ har }) => har).filter(({ _scenario }) => _scenario !== owner);
       const replayed = new Set([...this.replayed].map(({ har }) => entryIdentity(har)));
       const rules = {
         owner,
@@ -137,7 +161,12 @@ export class Recording {
           isExpired(entry) || (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
       };
       await this.undo();
-      this.#undo = await updateRecording(file, name, (old) => mergeEntries(old, fresh, rules), warn);
+      this.#undo = await updateRecording(
+        file,
+        name,
+        fresh.length > 0 ? (old) => mergeEntries(old, fresh, rules) : dropOwn,
+        warn,
+      );
       this.#savedState = state;
     } catch (error) {
       throw new Error(`Cannot save ${this.path}: ${messageOf(error)}. The file is as it was.`, { cause: error });

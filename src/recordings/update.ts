@@ -29,12 +29,12 @@ export async function updateRecording(
     const added = new Set(after.filter((entry) => !wasThere.has(entry)).map(entryIdentity));
     if (removed.length === 0 && added.size === 0) return undefined;
     const oldBytes = existsSync(file) ? readBytes(file) : undefined;
-    await replaceFile(file, serialiseHar(name, after, old?.log));
+    await (after.length > 0 ? replaceFile(file, serialiseHar(name, after, old?.log)) : rm(file));
     const stamp = await stampOf(file);
 
     return async () => {
       await withLock(file, async () => {
-        if ((await stampOf(file)) === stamp) return oldBytes ? replaceFile(file, oldBytes) : rm(file);
+        if ((await stampOf(file)) === stamp) return oldBytes ? replaceFile(file, oldBytes) : rm(file, { force: true });
         const now = existsSync(file) ? readHar(file) : undefined;
         const others = now?.entries.map(({ har }) => har).filter((entry) => !added.has(entryIdentity(entry))) ?? [];
         const restored = inFileOrder([...others, ...removed]);

@@ -1,39 +1,24 @@
-import addFormats from 'ajv-formats';
-import { Ajv2020, type ErrorObject, type ValidateFunction } from 'ajv/dist/2020';
-import { messageOf } from '../base/checks';
-import { getOrAdd } from '../base/collections';
 import { contentTypeOf } from '../http/body';
 import { allowsBody, type HttpRequest, type HttpResponse } from '../http/message';
 import { splitUrl } from '../http/url';
 import type { Explanation } from '../matching/explanation';
-import { hasPlaceholder } from '../secrets/placeholder';
-import { withoutCycles } from './json-schema';
-import { OpenApiDocument, type ResponseObject, type Schema } from './openapi-document';
+import { OpenApiDocument, type ResponseObject } from './openapi-document';
+import { Validator } from './validator';
 
 const SHOWN_BREACHES = 8;
 
 export interface Drift {
   operation: string;
-  /** Each names the field and the rule. None quotes a value, which could be a secret. */
   breaches: string[];
 }
 
 /** Checks responses against an OpenAPI document. Its servers' paths count and their hosts do not, as tests run elsewhere. */
 export class Contract {
-  readonly #ajv = addFormats(
-    new Ajv2020({
-      strict: false,
-      allErrors: true,
-      verbose: true,
-      logger: false,
-      validateSchema: false,
-      unicodeRegExp: false,
-    }),
-  );
-  readonly #validators = new Map<Schema, ValidateFunction>();
+  readonly #validator: Validator;
   readonly #prefixes: string[];
 
   private constructor(private readonly document: OpenApiDocument) {
+    this.#validator = new Validator(document.name);
     this.#prefixes =
       document.servers.length > 0 ? document.servers.map((url) => splitUrl(url).path.replace(/^\.?\/?/, '/')) : ['/'];
   }
@@ -100,34 +85,6 @@ export class Contract {
     } catch {
       return ['body must be valid JSON'];
     }
-    const validate = getOrAdd(this.#validators, schema, () => this.#compile(schema));
-    if (validate(body)) return [];
-    // A placeholder cannot have the format, or even the type, of the secret it stands for.
-    const errors = validate.errors!.filter(
-      ({ keyword, data }) => keyword !== 'if' && !(typeof data === 'string' && hasPlaceholder(data)),
-    );
-    return [...new Set(errors.map(describe))];
+    return this.#validator.breaches(schema, body);
   }
-
-  #compile(schema: Schema): ValidateFunction {
-    try {
-      return this.#ajv.compile(withoutCycles(schema));
-    } catch (error) {
-      throw new Error(`${this.document.name} has a schema that cannot be used: ${messageOf(error)}`, { cause: error });
-    }
-  }
-}
-
-function describe({ instancePath, keyword, message, params }: ErrorObject): string {
-  const field = `body${instancePath.replaceAll('/', '.').replaceAll('~1', '/').replaceAll('~0', '~')}`;
-  const { missingProperty, additionalProperty, allowedValues } = params as {
-    missingProperty?: string;
-    additionalProperty?: string;
-    allowedValues?: unknown[];
-  };
-  if (keyword === 'required') return `${field}.${missingProperty} is required`;
-  if (additionalProperty) return `${field}.${additionalProperty} is not allowed (${keyword})`;
-  return allowedValues
-    ? `${field} must be one of ${allowedValues.map(String).join(', ')} (${keyword})`
-    : `${field} ${message} (${keyword})`;
 }

@@ -51,6 +51,21 @@ export function graphQLBehaviour(schemaOrPath: unknown, options: unknown, root: 
   };
 }
 
+/** Servers add directives of their own, such as federation's `@key`, which the SDL then uses without declaring. */
+function fromSdl(sdl: string): GraphQLSchema {
+  try {
+    return buildSchema(sdl);
+  } catch (error) {
+    if (
+      !messageOf(error)
+        .split('\n\n')
+        .every((line) => line.startsWith('Unknown directive'))
+    )
+      throw error;
+    return buildSchema(sdl, { assumeValidSDL: true });
+  }
+}
+
 function loadSchema(given: unknown, root: string): GraphQLSchema {
   if (isSchema(given)) return given;
   if (!isRecord(given) && (typeof given !== 'string' || !given.trim())) {
@@ -63,7 +78,7 @@ function loadSchema(given: unknown, root: string): GraphQLSchema {
   try {
     const schema = isRecord(source)
       ? buildClientSchema((source.data ?? source) as IntrospectionQuery)
-      : buildSchema(source as string);
+      : fromSdl(source as string);
     assertValidSchema(schema);
     return schema;
   } catch (error) {

@@ -10,7 +10,7 @@ import {
   type GraphQLOutputType,
   type GraphQLSchema,
 } from 'graphql';
-import { checkKeys, checkNumber, isRecord, refuse, refuseKey } from '../base/checks';
+import { checkKeys, checkNumber, isRecord, likelyMeant, refuse, refuseKey } from '../base/checks';
 import { checkSeed, numberAt } from './seed';
 
 const WORDS = 'amber birch cedar delta ember fern grove harbor iris juniper kelp lotus maple nectar olive pebble'.split(
@@ -114,8 +114,20 @@ export class GraphQLValues {
     const type = this.schema.getType(typename);
     if (!isRecord(ofType)) refuse(`mocks.${typename}`, 'an object of fields, or a function that returns one', ofType);
     const known = isObjectType(type) ? ['__typename', ...Object.keys(type.getFields())] : [];
-    for (const key of Object.keys(ofType)) if (!known.includes(key)) refuseKey(`mocks.${typename}`, key, known);
-    return { __typename: typename, place, given: { id, ...ofType, ...given } };
+    const ofInterfaces = await Promise.all(
+      (isObjectType(type) ? type.getInterfaces() : []).map(({ name }) => valueOf(this.#mocks[name])),
+    );
+    // Data may well have more fields than the schema shows, so of those given in place only a near miss is refused.
+    const slips = Object.keys(given).filter(
+      (key) => likelyMeant(key, known) ?? known.some((field) => [...field].sort().join() === [...key].sort().join()),
+    );
+    for (const key of [...Object.keys(ofType), ...slips])
+      if (!known.includes(key)) refuseKey(`The mock of ${typename}`, key, known);
+    return {
+      __typename: typename,
+      place,
+      given: Object.assign({ id }, ...ofInterfaces, ofType, given) as MockObject['given'],
+    };
   }
 }
 
@@ -144,6 +156,9 @@ function scalarOf(type: string, field: string, number: number): unknown {
   if (/^date$/i.test(type)) return moment.slice(0, 10);
   if (/date|time/i.test(type)) return moment;
   if (/^json/i.test(type)) return {};
+  if (/^(uuid|guid)/i.test(type)) return `${number.toString(16).padStart(8, '0')}-0000-4000-8000-000000000000`;
+  if (/^(bigint|long|int\d+)$/i.test(type)) return number;
+  if (/decimal|numeric|money/i.test(type)) return ((number % 100_000) / 100).toFixed(2);
   if (/email$/i.test(type) || /email$/i.test(field)) return `${word}@example.test`;
   if (/ur[il]$/i.test(type) || /ur[il]$/i.test(field)) return `https://example.test/${word}`;
   return `${word} ${pick(WORDS, number >>> 8)}`;

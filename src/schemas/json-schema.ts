@@ -1,5 +1,5 @@
 import { isRecord } from '../base/checks';
-import type { Schema } from './openapi-document';
+import { nameInRef, nameOfSchema, type Schema } from './openapi-document';
 
 const ONE = [
   'items',
@@ -16,11 +16,9 @@ const ONE = [
 const MANY = ['allOf', 'anyOf', 'oneOf', 'prefixItems'];
 const NAMED = ['properties', 'patternProperties', 'dependentSchemas'];
 const DROPPED = ['$id', '$schema', '$anchor', '$defs', 'definitions', 'id', 'nullable', 'discriminator', 'example'];
-/** Deeper than this a sample has only what is required. Large APIs link everything to everything. */
-const OPTIONAL_DEPTH = 5;
 
 /** One level of an OpenAPI 3.0 or 3.1 schema as JSON Schema 2020-12, for a response. */
-function normalise(given: Record<string, unknown>): Record<string, unknown> {
+export function normalise(given: Record<string, unknown>): Record<string, unknown> {
   const schema = Object.fromEntries(
     Object.entries(given).filter(([key]) => !DROPPED.includes(key) && !key.startsWith('x-')),
   );
@@ -33,15 +31,19 @@ function normalise(given: Record<string, unknown>): Record<string, unknown> {
     if (schema[flag] === true) schema[flag] = schema[bound];
     if (schema[flag] === false || schema[flag] === undefined) delete schema[flag];
   }
-  const properties = isRecord(schema.properties) ? schema.properties : {};
-  if (Array.isArray(schema.required))
-    schema.required = schema.required.filter((name: string) => !isWriteOnly(properties[name]));
+  const isWriteOnly = (name: string) =>
+    partsOf(given).some(
+      ({ properties }) => isRecord(properties) && isRecord(properties[name]) && properties[name].writeOnly === true,
+    );
+  if (Array.isArray(schema.required)) schema.required = schema.required.filter((name: string) => !isWriteOnly(name));
   else delete schema.required;
+  // One part of an `allOf` may require what another marks as write-only.
+  const withoutWriteOnly = (part: unknown) =>
+    isRecord(part) && Array.isArray(part.required) && part.required.some(isWriteOnly)
+      ? { ...part, required: part.required.filter((name: string) => !isWriteOnly(name)) }
+      : part;
+  if (Array.isArray(schema.allOf)) schema.allOf = schema.allOf.map(withoutWriteOnly);
   return schema;
-}
-
-function isWriteOnly(schema: unknown): boolean {
-  return isRecord(schema) && schema.writeOnly === true;
 }
 
 function mapChildren(schema: Record<string, unknown>, map: (child: Schema) => Schema): Record<string, unknown> {
@@ -66,10 +68,7 @@ export function withoutCycles(root: Schema): Schema {
     if (!ids.has(given)) {
       const id = ids.size;
       ids.set(given, id);
-      const schema = mapChildren(normalise(given), refer);
-      // With a discriminator the branches may overlap, since a property's value is what picks one.
-      if (given.discriminator && schema.oneOf && !schema.anyOf)
-        [schema.anyOf, schema.oneOf] = [schema.oneOf, undefined];
+      const schema = mapChildren(withChoiceSpeltOut(given), refer);
       $defs[id] = given.nullable === true ? { if: { type: 'null' }, else: schema } : schema;
     }
     return { $ref: `#/$defs/${ids.get(given)}` };
@@ -77,43 +76,46 @@ export function withoutCycles(root: Schema): Schema {
   return { allOf: [refer(root)], $defs };
 }
 
-/** For making samples: a tree that stops before each cycle, in a way the rules allow. Undefined if there is none. */
-export function finiteTree(given: unknown, ancestors: object[] = []): Schema | undefined {
-  if (!isRecord(given)) return true;
-  const canBeNull = given.nullable === true || (Array.isArray(given.type) && given.type.includes('null'));
-  const none = canBeNull ? { type: 'null' } : undefined;
-  // A schema may come round once more with only what it requires, which is how `parent: Node` gets a value at all.
-  const visits = ancestors.filter((ancestor) => ancestor === given).length;
-  if (visits > 1) return none;
-  const isMinimal = new Set(ancestors).size < ancestors.length || visits > 0 || ancestors.length > OPTIONAL_DEPTH;
-  const below = (child: unknown) => finiteTree(child, [...ancestors, given]);
+function withChoiceSpeltOut(given: Record<string, unknown>): Record<string, unknown> {
   const schema = normalise(given);
-  for (const key of [...ONE, ...NAMED].filter((key) => key !== 'items' && key !== 'properties')) {
-    if (isRecord(schema[key])) delete schema[key];
-  }
-  if (Array.isArray(schema.type) && schema.type.length > 1) schema.type = schema.type.find((type) => type !== 'null');
+  // A parent that lists its children, each of which extends it, would be checked without end.
+  const withoutChoice = (parent: unknown) =>
+    isRecord(parent) && branchesOf(parent).includes(given) ? { ...parent, oneOf: undefined, anyOf: undefined } : parent;
+  if (Array.isArray(schema.allOf)) schema.allOf = schema.allOf.map(withoutChoice);
+  if (!given.discriminator || branchesOf(given).length === 0) return schema;
+  return {
+    ...schema,
+    oneOf: undefined,
+    anyOf: branchesOf(given).map((branch) => ({ allOf: [branch, tagOf(given, branch)] })),
+  };
+}
 
-  if (isRecord(schema.properties)) {
-    const required = (schema.required ?? []) as string[];
-    const wanted = Object.entries(schema.properties).filter(
-      ([name, child]) => !isWriteOnly(child) && (!isMinimal || required.includes(name)),
-    );
-    const trees = wanted.map(([name, child]) => [name, below(child)] as const);
-    if (trees.some(([name, tree]) => tree === undefined && required.includes(name))) return none;
-    schema.properties = Object.fromEntries(trees.filter(([, tree]) => tree !== undefined));
+export function branchesOf({ oneOf, anyOf }: Record<string, unknown>): unknown[] {
+  return Array.isArray(oneOf) ? oneOf : Array.isArray(anyOf) ? anyOf : [];
+}
+
+/** What a discriminator demands of a branch: the values mapped to it, else the branch's own, else its name. */
+export function tagOf({ discriminator }: Record<string, unknown>, branch: unknown): Schema {
+  const name = isRecord(branch) ? nameOfSchema(branch) : undefined;
+  if (!isRecord(discriminator) || name === undefined) return true;
+  const property = String(discriminator.propertyName);
+  const mapping = Object.entries(isRecord(discriminator.mapping) ? discriminator.mapping : {});
+  const mapped = mapping.filter(([, target]) => nameInRef(String(target)) === name).map(([value]) => value);
+  const hasOwn = partsOf(branch).some(
+    ({ properties }) =>
+      isRecord(properties) &&
+      isRecord(properties[property]) &&
+      (properties[property].enum ?? properties[property].const),
+  );
+  if (mapped.length === 0 && hasOwn) return true;
+  return { properties: { [property]: { enum: mapped.length > 0 ? mapped : [name] } } };
+}
+
+/** A schema and all that its `allOf` brings in. */
+export function partsOf(schema: unknown, found = new Set<Record<string, unknown>>()): Record<string, unknown>[] {
+  if (isRecord(schema) && !found.has(schema)) {
+    found.add(schema);
+    for (const part of Array.isArray(schema.allOf) ? schema.allOf : []) partsOf(part, found);
   }
-  if (isRecord(schema.items)) {
-    const items = isMinimal && !schema.minItems ? undefined : below(schema.items);
-    if (items === undefined) return schema.minItems ? none : { const: [] };
-    Object.assign(schema, { items, minItems: schema.minItems ?? Math.min(1, Number(schema.maxItems ?? 1)) });
-  }
-  for (const key of MANY) {
-    if (!Array.isArray(schema[key])) continue;
-    const trees = schema[key].map(below);
-    const usable = trees.filter((tree) => tree !== undefined);
-    if (usable.length < (/^(any|one)Of$/.test(key) ? 1 : trees.length)) return none;
-    const notNull = usable.filter((tree) => !isRecord(tree) || tree.type !== 'null');
-    schema[key] = key !== 'prefixItems' && notNull.length > 0 ? notNull : usable;
-  }
-  return schema;
+  return [...found];
 }

@@ -28,6 +28,17 @@ export interface PathItem {
 
 const METHODS = ['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace'];
 
+/** A discriminator goes by the names that schemas were referred to with, which resolving `$ref`s would lose. */
+const NAMES = new WeakMap<object, string>();
+
+export function nameOfSchema(schema: object): string | undefined {
+  return NAMES.get(schema);
+}
+
+export function nameInRef(ref: string): string {
+  return ref.replace(/.*\//, '').replace(/\.(json|ya?ml)$/, '');
+}
+
 /** An OpenAPI 3 document with its `$ref`s resolved, so its schemas may be circular. */
 export class OpenApiDocument {
   private constructor(
@@ -82,7 +93,12 @@ async function dereference(file: string, root: object, name: string): Promise<Re
   };
   try {
     const resolve = { http: false, file: false, ours: { order: 1, canRead: true, read } } as const;
-    return (await new $RefParser().dereference(file, root, { resolve })) as Record<string, unknown>;
+    return (await new $RefParser().dereference(file, root, {
+      resolve,
+      dereference: {
+        onDereference: (ref: string, value: unknown) => void (isRecord(value) && NAMES.set(value, nameInRef(ref))),
+      },
+    })) as Record<string, unknown>;
   } catch (error) {
     throw new Error(`${name} cannot be used: ${cause ?? messageOf(error)}`, { cause: error });
   }

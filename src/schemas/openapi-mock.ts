@@ -4,9 +4,10 @@ import { Explained } from '../matching/explanation';
 import type { RequestView } from '../matching/request-view';
 import type { MockBehaviour } from '../mocks/mock';
 import { prepareReply } from '../mocks/reply';
-import { finiteTree } from './json-schema';
 import { OpenApiDocument, type MediaType, type ResponseObject } from './openapi-document';
-import { checkSeed, numberAt } from './seed';
+import { sampleOf } from './sample';
+import { checkSeed } from './seed';
+import { Validator } from './validator';
 
 export async function openApiBehaviour(
   file: string,
@@ -15,7 +16,8 @@ export async function openApiBehaviour(
 ): Promise<MockBehaviour> {
   const { url, seed: givenSeed } = checkKeys('The options object', options ?? {}, ['url', 'seed']);
   const seed = checkSeed(givenSeed);
-  const [document, { generate }] = await Promise.all([OpenApiDocument.read(file), import('json-schema-faker')]);
+  const document = await OpenApiDocument.read(file);
+  const validator = new Validator(document.name);
   const base = splitUrl(baseUrl ?? '');
   const urls = url === undefined ? document.servers : [checkText('The url', url)];
   const servers = (urls.length > 0 ? urls : ['/']).map(splitUrl).flatMap(({ origin, path }) => {
@@ -39,24 +41,13 @@ export async function openApiBehaviour(
     );
     if (media?.example !== undefined || named) return named ? named.value : media!.example;
     if (media?.schema === undefined) return undefined;
-    const tree = finiteTree(media.schema);
-    if (tree === undefined) {
-      throw new Explained({
-        headline: `The response of ${operation} requires itself without end`,
-        facts: [['document', document.name]],
-        advice: 'Give it an example.',
-      });
-    }
-    const settings = {
-      useExamplesValue: true,
-      useDefaultValue: true,
-      alwaysFakeOptionals: true,
-      fillProperties: false,
-      maxDepth: 50,
-    };
-    // Dates are otherwise drawn from around today.
-    const dates = { minDateTime: '2020-01-01T00:00:00Z', maxDateTime: '2025-01-01T00:00:00Z' };
-    return generate(tree, { ...settings, ...dates, seed: numberAt(seed, place) });
+    const { value, problem } = await sampleOf(media.schema, seed, place, validator);
+    if (!problem) return value;
+    throw new Explained({
+      headline: `No valid response could be made up for ${operation}: ${problem}`,
+      facts: [['document', document.name]],
+      advice: 'Give it an example, or mock it.',
+    });
   }
 
   return {

@@ -19,73 +19,73 @@ export type Place = 'header' | 'cookie' | 'field';
 export type Verdict = 'listed' | 'sure' | 'maybe' | undefined;
 
 const SURE =
-  /(passw(or)?d(confirm(ation)?|repeat|again|hash)?|passphrase|passcode|secret|token|jwt|authorization|csrf|xsrf|sessionid|sessid|codeverifier|samlresponse|(api|access|secret|private|auth|client|license|subscription|session|signing)key(id)?)$/;
+  /(passw(or)?d(confirm(ation)?|repeat|again|hash)?|passphrase|passcode|secret|token|jwt|authorization|csrf|xsrf|sessionid|sessid|codeverifier|samlresponse|(api|access|secret|private|auth|client|license|subscription|session|signing|functions?)key(id|s)?)(v|value|string)?$/;
 const SURE_WORDS = /^(pwd|otp|totp|cvv|cvc)$/;
 const MAYBE_WORDS =
   /^(auth|authentication|credentials?|signature|sig|session|sid|pass|pin|bearer|assertion|tokens|secrets|passwords)$/;
-const NOT_A_CREDENTIAL =
+const CURSOR =
   /(page|next|prev|previous|continuation|continue|pagination|paging|cursor|sync|delta|skip|cancel|cancellation|design|colou?r)token$/;
-const SESSION_COOKIE = /sess|auth(?!or\b)|token|jwt|csrf|xsrf|remember|login|(^|[._-])sid$/i;
+const ABOUT_A_CREDENTIAL = /^(min|max|num|total|has|is|show)$/;
+const SESSION_COOKIE = /sess|auth(?!or\b)|token|jwt|csrf|xsrf|remember|(^|[._-])sid$/i;
+/** `{ password: { current, new } }` and `{ tokens: { access } }` hold their secrets one level down. */
+const PART_OF_PARENT = /^(value|raw|plain|id|key|access|refresh|current|old|new|first|second|confirm|repeat)$/i;
 
 export class SecretNames {
   readonly #verdicts = new Map<string, Verdict>();
-  readonly #hasPaths: boolean;
 
-  constructor(private readonly options: RedactOptions) {
-    const names = [...(options.fields ?? []), ...(options.keep ?? [])];
-    this.#hasPaths = names.some((name) => typeof name === 'string' && name.includes('.'));
-  }
+  constructor(private readonly options: RedactOptions) {}
 
   isKept(name: string): boolean {
     return isListed(this.options.keep, name);
   }
 
-  /** `path` leads to a JSON field; elsewhere it is the one name. */
-  judge(place: Place, path: readonly string[]): Verdict {
-    // `{ token: { value } }` holds its secret one level down.
-    const name = (path.length > 1 && path.at(-1) === 'value' ? path.at(-2) : path.at(-1)) ?? '';
-    if (this.#hasPaths && this.isKept(path.join('.'))) return undefined;
-    if (this.#hasPaths && isListed(this.options.fields, path.join('.'))) return 'listed';
-    const key = `${place} ${name}`;
-    if (!this.#verdicts.has(key)) this.#verdicts.set(key, this.#judgeName(place, name));
-    return this.#verdicts.get(key);
+  /** `keys` lead to a JSON field; elsewhere there is the one name. A form spells a path as `user[password]`. */
+  judge(place: Place, keys: readonly string[]): Verdict {
+    const { keep, fields, headers } = this.options;
+    const path = keys.flatMap((key) =>
+      key.includes('[') ? key.split(/[[\]]/).filter((part) => /\D/.test(part)) : key,
+    );
+    if (keep && (isListed(keep, keys.join('.')) || isListed(keep, path.join('.')))) return undefined;
+    const listed = place === 'header' ? headers : fields;
+    // A listed name takes all that is below it.
+    if (
+      listed &&
+      (isListed(listed, keys.join('.')) ||
+        path.some((_, depth) => isListed(listed, path.slice(0, depth + 1).join('.'))))
+    )
+      return 'listed';
+    const [parent, name = ''] = [path.at(-2), path.at(-1)];
+    const own = this.#byName(place, name);
+    if (own || parent === undefined || !PART_OF_PARENT.test(name)) return own;
+    // The id of a token is no secret unless it looks like one, and that of `auth` or `session` may be anything.
+    const inherited = this.#byName(place, parent);
+    return name === 'id' ? (inherited === 'sure' ? 'maybe' : undefined) : inherited;
   }
 
-  #judgeName(place: Place, name: string): Verdict {
-    if (this.isKept(name)) return undefined;
-    if (isListed(place === 'header' ? this.options.headers : this.options.fields, name)) return 'listed';
-    if (place === 'header' && /^(access-control-|sec-|www-|proxy-authenticate)/.test(name)) return undefined;
-    if (place === 'cookie' && SESSION_COOKIE.test(name)) return 'sure';
-    const words =
-      name
-        .replace(/([a-z])([A-Z])/g, '$1 $2')
-        .toLowerCase()
-        .match(/[a-z]+/g) ?? [];
-    const letters = words.join('');
-    const last = words.at(-1) ?? '';
-    if (NOT_A_CREDENTIAL.test(letters)) return undefined;
-    if (SURE.test(letters) || SURE_WORDS.test(last)) return 'sure';
-    return MAYBE_WORDS.test(last) ? 'maybe' : undefined;
+  #byName(place: Place, name: string): Verdict {
+    const key = `${place} ${name}`;
+    if (!this.#verdicts.has(key)) this.#verdicts.set(key, judgeName(place, name));
+    return this.#verdicts.get(key);
   }
+}
+
+function judgeName(place: Place, name: string): Verdict {
+  if (place === 'header' && /^(access-control-|sec-|www-|proxy-authenticate)/.test(name)) return undefined;
+  if (place === 'cookie' && SESSION_COOKIE.test(name)) return 'sure';
+  const words =
+    name
+      .replace(/([a-z])([A-Z])/g, '$1 $2')
+      .toLowerCase()
+      .match(/[a-z]+/g) ?? [];
+  const letters = words.join('');
+  const last = words.at(-1) ?? '';
+  if (CURSOR.test(letters) || ABOUT_A_CREDENTIAL.test(words[0] ?? '')) return undefined;
+  if (SURE.test(letters) || SURE_WORDS.test(last)) return 'sure';
+  return MAYBE_WORDS.test(last) ? 'maybe' : undefined;
 }
 
 function isListed(names: (string | RegExp)[] = [], name: string): boolean {
   return names.some((listed) =>
     isRegExp(listed) ? matchesPattern(listed, name) : `.${name.toLowerCase()}`.endsWith(`.${listed.toLowerCase()}`),
   );
-}
-
-/** Whether a value under a credential's name is one, and not a flag, a translation or a validation message. */
-export function isSecretValue(verdict: Verdict, value: string, isResponseBody: boolean): boolean {
-  if (!verdict || /^(|null|undefined|true|false|deleted)$/.test(value)) return false;
-  if (verdict === 'listed') return true;
-  if (verdict === 'maybe')
-    return (
-      /^\d{4,}$/.test(value) ||
-      (value.length >= 8 && /[\d_-]/.test(value) && !/\s/.test(value) && value !== 'same-origin')
-    );
-  const isProse = /^\p{Lu}\p{Ll}*(\s|[.:!?]?$)|^[^\p{ASCII}]+$|(^|\s)(is|must|be|not|too|required|invalid)(\s|$)/u.test(
-    value,
-  );
-  return !(isResponseBody && isProse);
 }

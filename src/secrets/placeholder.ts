@@ -16,6 +16,10 @@ export function hasPlaceholder(text: string): boolean {
   return text.includes('REDACTED_') && PLACEHOLDER.test(text);
 }
 
+export function placeholdersIn(text: string): string[] {
+  return text.match(/REDACTED_[a-z_]+\d+/g) ?? [];
+}
+
 export function withoutPlaceholderNumbers(text: string): string {
   return text.replace(/REDACTED_[a-z_]+\d+/g, 'REDACTED');
 }

@@ -3,9 +3,10 @@ import { getOrAdd } from '../base/collections';
 import type { BrowserCookie } from '../http/cookies';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { decode } from '../http/url';
-import { SecretNames, isSecretValue, type RedactOptions } from './names';
+import { SecretNames, type Place, type RedactOptions } from './names';
 import { hasPlaceholder, placeholder } from './placeholder';
 import { Scrubber, type Mode } from './scrubber';
+import { isEverydayValue, isSecretValue, reachOf } from './values';
 import { walkBody, walkHeaders, walkUrl, type Visitor } from './walk';
 
 const JWT = /\beyJ[\w-]{5,}\.eyJ[\w-]{2,}\.([\w-]{4,})/g;
@@ -28,17 +29,29 @@ export class Redactor {
   readonly #httpOnly = new Set<string>();
   readonly #shapes = [ISSUED_KEY];
 
-  constructor(options: RedactOptions = {}) {
+  readonly #followed = new Set<string>();
+  readonly #listed: Set<unknown>;
+  readonly #taken: Set<string>;
+
+  /** `taken` are placeholders that already stand for other secrets. */
+  constructor(options: RedactOptions = {}, taken: string[] = []) {
+    this.#listed = new Set(options.values);
+    this.#taken = new Set(taken);
     this.#names = new SecretNames(options);
     for (const value of options.values ?? []) {
       if (isRegExp(value)) this.#shapes.push(new RegExp(value, `${value.flags.replace(/[gy]/g, '')}g`));
-      else if (value) this.#know('value', value, true);
+      else if (value) this.add(value, 'value');
     }
   }
 
   /** One placeholder for each secret found. Each is named after the place where its secret was first seen. */
   get placeholders(): string[] {
     return [...new Set(this.#placeholders.values())];
+  }
+
+  /** A text that is known to be a secret. */
+  add(secret: string, label: string): void {
+    this.#know(label, secret, reachOf(secret, true));
   }
 
   learn({ request, response }: Traffic): void {
@@ -93,55 +106,57 @@ export class Redactor {
     return {
       text: (text) => scrub(text, mode),
       bytes: (text) => scrub(text, mode === 'response' ? 'bytes' : mode),
+      number: (digits) => (this.#listed.has(digits) ? this.#placeholders.get(digits) : undefined),
       named: (place, path, value, isBody) => {
-        const name = path.at(-1) ?? '';
-        if (place === 'httpOnly') this.#httpOnly.add(name);
-        const isCookie = place === 'httpOnly' || place === 'cookie';
-        const isHttpOnly = isCookie && this.#httpOnly.has(name) && !this.#names.isKept(name);
-        const verdict = isHttpOnly ? 'sure' : this.#names.judge(isCookie ? 'cookie' : place, path);
-        const scheme = (verdict && SCHEME.exec(value)?.[0]) ?? '';
-        const secret = value.slice(scheme.length);
-        if (!isSecretValue(verdict, secret, isBody && mode === 'response' && !scheme)) return undefined;
-        // A JWT is left to the scrubber, which takes its signature and keeps it decodable.
-        if (hasPlaceholder(secret) || secret.replace(JWT, '') === '') return undefined;
-        if (/^basic/i.test(scheme))
-          this.#know(
-            'password',
-            Buffer.from(secret, 'base64')
-              .toString()
-              .replace(/^[^:]*:/, ''),
-          );
-        const replacement = this.#know(name, secret, verdict === 'listed' && secret.length >= 8);
-        if (isCookie) this.#know(name, decode(secret));
-        return onlyLearns ? value : scheme + replacement;
+        const replaced = this.#named(place, path, value, isBody && mode === 'response');
+        return replaced !== undefined && onlyLearns ? value : replaced;
       },
     };
   }
 
+  #named(place: Place | 'httpOnly', path: string[], value: string, isResponseBody: boolean): string | undefined {
+    const name = path.at(-1) ?? '';
+    if (place === 'httpOnly') this.#httpOnly.add(name);
+    const isCookie = place === 'httpOnly' || place === 'cookie';
+    const byName = this.#names.judge(isCookie ? 'cookie' : place, path);
+    const verdict = byName ?? (isCookie && this.#httpOnly.has(name) && !this.#names.isKept(name) ? 'sure' : undefined);
+    if (!verdict) return undefined;
+    const scheme = SCHEME.exec(value)?.[0] ?? '';
+    const secret = value.slice(scheme.length);
+    if (!isSecretValue(verdict, name, secret, isResponseBody && !(scheme && /^\S{8,}$/.test(secret)))) return undefined;
+    // A JWT is left to the scrubber, which takes its signature and keeps it decodable.
+    if (hasPlaceholder(secret) || secret.replace(JWT, '') === '') return undefined;
+    if (!byName && isEverydayValue(secret)) return this.#know(name, secret, undefined);
+    const know = (label: string, text: string) =>
+      this.#know(label, text, reachOf(text, verdict === 'listed' && text.length >= 8));
+    if (/^basic/i.test(scheme))
+      know(
+        'password',
+        Buffer.from(secret, 'base64')
+          .toString()
+          .replace(/^[^:]*:/, ''),
+      );
+    const replacement = scheme + know(name, secret);
+    if (isCookie) know(name, decode(secret));
+    return replacement;
+  }
+
   #learnShapes(text: string): void {
-    if (text.includes('eyJ')) for (const [, signature] of text.matchAll(JWT)) this.#know('jwt', signature!, true);
-    for (const shape of this.#shapes) for (const key of text.match(shape) ?? []) if (key) this.#know('key', key, true);
+    if (text.includes('eyJ')) for (const [, signature] of text.matchAll(JWT)) this.add(signature!, 'jwt');
+    for (const shape of this.#shapes) for (const key of text.match(shape) ?? []) if (key) this.add(key, 'key');
   }
 
-  #know(name: string, secret: string, isCertain = false): string {
+  #know(name: string, secret: string, reach: ReturnType<typeof reachOf>): string {
     if (hasPlaceholder(secret)) return secret;
-    return getOrAdd(this.#placeholders, secret, () => {
+    const made = getOrAdd(this.#placeholders, secret, () => {
       const label = placeholder(name, 0);
-      const number = (this.#counts.get(label) ?? 0) + 1;
+      let number = (this.#counts.get(label) ?? 0) + 1;
+      while (this.#taken.has(placeholder(name, number))) number++;
       this.#counts.set(label, number);
-      const made = placeholder(name, number);
-      const reach = reachOf(secret, isCertain);
-      if (reach) this.#scrubber.add(secret, made, reach);
-      return made;
+      return placeholder(name, number);
     });
+    if (reach && !this.#followed.has(secret)) this.#scrubber.add(secret, made, reach);
+    if (reach) this.#followed.add(secret);
+    return made;
   }
-}
-
-/** How far a secret is followed beyond its own field. The likelier it is to occur by chance, the less far. */
-function reachOf(secret: string, isCertain: boolean): 'anywhere' | 'word' | undefined {
-  const isOneKind = /^(\p{L}+|\d+)$/u.test(secret);
-  if (secret.length >= (isOneKind && !isCertain ? 16 : 8)) return 'anywhere';
-  if (isCertain) return 'word';
-  if (/^(password|passphrase|anonymous|administrator)$/i.test(secret)) return undefined;
-  return secret.length >= (isOneKind ? 8 : 6) ? 'word' : undefined;
 }

@@ -5,11 +5,14 @@ import type { HeaderMap } from '../http/message';
 import { parseMultipart } from '../http/multipart';
 import { decode } from '../http/url';
 import type { Place } from './names';
+import { hasPlaceholder } from './placeholder';
 
 /** Sees each piece of a message and returns it, changed or not. The same walk finds secrets and replaces them. */
 export interface Visitor {
   /** A value under a name. Returns undefined when it is no secret. */
   named(place: Place | 'httpOnly', path: string[], value: string, isBody: boolean): string | undefined;
+  /** A JSON number, which is a secret only if the user has listed it. */
+  number(digits: string): string | undefined;
   text(value: string): string;
   bytes(latin1: string): string;
 }
@@ -17,6 +20,7 @@ export interface Visitor {
 const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;
 const FORM_PAIRS = /(&|^)([^&=]*)=([^&]*)/g;
 const GRAPHQL_ARGUMENT = /\b(\w{1,100})(\s*:\s*")([^"\\]+)"/g;
+const GRAPHQL_START = /^(?:\s*#.*\n)*\s*(query|mutation|subscription|fragment|\{)\s*[\w({]/;
 const JSON_IN_JSON_DEPTH = 4;
 
 export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
@@ -24,7 +28,7 @@ export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
     const replaced = visitor.named('field', ['password'], decode(password), false);
     return replaced === undefined ? all : `${before}${replaced}@`;
   });
-  const start = withoutPassword.search(/[?#]|$/);
+  const start = withoutPassword.search(/[?#;]|$/);
   return visitor.text(
     withoutPassword.slice(0, start) + walkPairs(withoutPassword.slice(start), URL_PAIRS, visitor, depth),
   );
@@ -63,7 +67,7 @@ export function walkBody(body: Buffer, headers: HeaderMap, visitor: Visitor): Bu
       /^(data: ?)?(.+)/gm,
       (_, prefix: string = '', line: string) => prefix + walkText(line, visitor, 0),
     );
-  else after = walkText(before, visitor, 0);
+  else after = walkText(before, visitor, 0, /html|script|css|xml/i.test(type));
   return after === before ? body : Buffer.from(after, text === undefined ? 'latin1' : 'utf8');
 }
 
@@ -73,7 +77,7 @@ function walkHeader(name: string, value: string, visitor: Visitor): string {
     const pairs = name === 'cookie' ? /(^|;\s*)([^=;]+)=("?)([^;"]*)/g : /^(\s*)([^=;]+)=("?)([^;"]*)/;
     return value.replace(pairs, (_, before: string, cookie: string, quote: string, content: string) => {
       const named = visitor.named(isHttpOnly ? 'httpOnly' : 'cookie', [cookie.trim()], content, false);
-      return `${before}${cookie}=${quote}${named ?? visitor.text(content)}`;
+      return `${before}${cookie}=${quote}${named ?? walkEncoded(content, decode(content), visitor, 0)}`;
     });
   }
   return visitor.named('header', [name], value, false) ?? walkText(value, visitor, 0);
@@ -81,22 +85,34 @@ function walkHeader(name: string, value: string, visitor: Visitor): string {
 
 function walkPairs(text: string, pairs: RegExp, visitor: Visitor, depth: number): string {
   return text.replace(pairs, (all, before: string, name: string, encoded: string) => {
+    if (hasPlaceholder(encoded) && !/[%&]/.test(encoded)) return all;
     const value = decode(encoded.replaceAll('+', ' '));
-    const walked = visitor.named('field', [decode(name)], value, false) ?? walkText(value, visitor, depth + 1);
-    return walked === value ? all : `${before}${name}=${encodeURIComponent(Buffer.from(walked).toString())}`;
+    const named = visitor.named('field', [decode(name)], value, false);
+    return named === value
+      ? all
+      : `${before}${name}=${named === undefined ? walkEncoded(encoded, value, visitor, depth) : encodeURIComponent(named)}`;
   });
 }
 
-function walkText(text: string, visitor: Visitor, depth: number): string {
+function walkEncoded(encoded: string, decoded: string, visitor: Visitor, depth: number): string {
+  const walked = walkText(decoded, visitor, depth + 1);
+  if (walked === decoded) return encoded;
+  return encoded === decoded ? walked : encodeURIComponent(Buffer.from(walked).toString());
+}
+
+function walkText(text: string, visitor: Visitor, depth: number, isCode = false): string {
   if (depth > JSON_IN_JSON_DEPTH) return visitor.text(text);
   const [prefix] = /^(\uFEFF|\)\]\}',?\n)?/.exec(text)!;
   if (isJsonDocument(text.slice(prefix.length))) return prefix + walkJson(text.slice(prefix.length), visitor, depth);
+  // In a page or a script `token=…` is as likely an assignment.
+  if (isCode) return visitor.text(text);
   if (/^(\w+:\/)?\/\S*$/.test(text.slice(0, 10_000))) return walkUrl(text, visitor, depth + 1);
-  if (!/^\s*(query|mutation|subscription|\{)\s*[\w({]/.test(text)) return visitor.text(text);
-  const walked = text.replace(GRAPHQL_ARGUMENT, (_, name: string, between: string, value: string) => {
-    return `${name}${between}${visitor.named('field', [name], value, false) ?? value}"`;
-  });
-  return visitor.text(walked);
+  const walked = !GRAPHQL_START.test(text)
+    ? text
+    : text.replace(GRAPHQL_ARGUMENT, (_, name: string, between: string, value: string) => {
+        return `${name}${between}${visitor.named('field', [name], value, false) ?? value}"`;
+      });
+  return visitor.text(walked.includes('=') ? walkPairs(walked, URL_PAIRS, visitor, depth) : walked);
 }
 
 /** Edits leaves where they stand, so the rest of the text keeps its bytes and stays valid JSON. */
@@ -105,11 +121,11 @@ function walkJson(json: string, visitor: Visitor, depth: number): string {
   let copied = 0;
   for (const { path, kind, value, start, end } of jsonLeaves(json)) {
     let walked: string | undefined;
-    if (kind === 'string' || (kind === 'literal' && /^\d{3,}$/.test(value))) {
+    if (kind === 'string' || (kind === 'literal' && /^-?\d/.test(value))) {
       const names = path.slice(-8).filter((key) => typeof key === 'string');
       walked = visitor.named('field', names, value, true);
     }
-    if (kind !== 'literal') walked ??= walkText(value, visitor, depth + 1);
+    walked ??= kind === 'literal' ? visitor.number(value) : walkText(value, visitor, depth + 1);
     if (walked === undefined || walked === value) continue;
     result += json.slice(copied, start) + JSON.stringify(walked);
     copied = end;

@@ -134,8 +134,10 @@ export class Run {
   }
 
   async save(jar: BrowserCookie[]): Promise<void> {
-    if (!this.hasCaptures || this.scenario.hasFailed) return;
+    const isRecordMode = this.polly.mode === 'record';
+    if (!(this.hasCaptures || isRecordMode) || this.scenario.hasFailed) return;
     const { redact, polly } = this.settings;
+    const keepsUnrecorded = !this.#hasRecordedAnew || polly.persisterOptions?.keepUnusedRequests === true;
     const { recordings } = this.polly;
     const recorded = recordings.flatMap(({ captures }) => captures.map(trafficOf));
     // A secret that first showed in a mocked or allowed call may recur in a recorded one.
@@ -150,7 +152,8 @@ export class Run {
     for (const recording of recordings) {
       await recording.save({
         redactor,
-        keepsUnrecorded: !this.#hasRecordedAnew || polly.persisterOptions?.keepUnusedRequests === true,
+        keepsUnrecorded,
+        dropsOwnIfEmpty: isRecordMode && !keepsUnrecorded && recording.replayed.size === 0,
         isExpired: (entry) => isExpired(entry.recordedAt, polly.expiresIn),
         warn: (message) => this.scenario.warn(message),
       });

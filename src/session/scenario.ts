@@ -23,6 +23,8 @@ export class Scenario {
   /** It named a recording and passed through, so it has not shown which entries it needs. */
   hasGoneLive = false;
   readonly folders = new Set<string>();
+  /** Those that `mockFromHar` read. One may be a recording, which is then in use. */
+  readonly harFiles: string[] = [];
   redact: RedactOptions | undefined;
   readonly #takes = new Map<string, { recorded: number; replayed: number }>();
   readonly #warned = new Set<string>();
@@ -56,6 +58,8 @@ export class Scenario {
       if (exchange.sent) instance.learn({ request: exchange.sent });
       if (exchange.endedAt !== undefined) this.#learnt.add(exchange);
     }
+    for (const secret of this.recordings.flatMap((recording) => recording.takeSentSecrets()))
+      instance.add(secret, 'sent');
     return instance;
   }
 

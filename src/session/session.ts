@@ -200,7 +200,9 @@ export class Session {
       this.#run = run;
       // The old run's requests go on under it; its held ones are still the rule book's to release.
       if (previous) void run.ended.then(() => previous.end());
-      if (settings.mode === 'replay') void run.polly.mainRecording.player;
+      // A broken file fails this step, not each request.
+      const recording = settings.mode === 'passthrough' ? undefined : run.polly.mainRecording;
+      if (settings.mode === 'replay') void recording?.player;
       await first?.(run);
       await this.#coverage.extend();
       await this.#coverage.all.refresh();
@@ -224,7 +226,7 @@ export class Session {
 
   async #save(run: Run, awaited?: 'recorded' | 'all'): Promise<void> {
     if (awaited) await this.#settle(run, awaited);
-    if (run.hasCaptures) await run.save(await this.#coverage.all.cookies());
+    await run.save(run.hasCaptures ? await this.#coverage.all.cookies() : []);
   }
 
   async #stop(awaited: 'recorded' | 'all'): Promise<void> {

@@ -148,6 +148,7 @@ export class Steps {
   mockFromHar(file: string, request?: RequestSpec): Promise<void> {
     return this._step(async (session) => {
       const rule = this._rule(request ?? {});
+      session.scenario.harFiles.push(this._path(file));
       const { harBehaviour } = await import('../mocks/har-mock.js');
       await session.declare(({ rules, polly, settings }) => {
         rules.mocks.add({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins), calls: 0 });

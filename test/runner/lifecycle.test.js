@@ -145,10 +145,13 @@ test('prune lists orphans after a whole green run only, and deletes only with --
     const visit = (urls) => ({ I }) => { I.amOnPage('/'); for (const url of urls) I.fetch(url); };
     Scenario('${renamed}', visit(${renamed === 'old' ? "['/a']" : '[]'}));
     Scenario('kept', visit(${JSON.stringify(calls)}));
-    ${skip}Scenario('resting', visit(['/a']));`;
+    ${skip}Scenario('resting', visit(['/a']));
+    Feature.skip('Last');
+    Scenario('never run', () => {});`;
   const files = {
     'a_test.js': suite('old', ['/a', '/b']),
-    'b_test.js': "Feature('Other'); Scenario('none', () => {});",
+    'b_test.js': "Feature('Other'); Scenario('har', ({ I }) => I.mockFromHar('data/requests/har_1/recording.har'));",
+    'data/requests/har_1/recording.har': { log: { _recordingName: 'har', entries: [] } },
   };
   const { run, recordings, folder } = codeceptProject({
     url: app.url,
@@ -178,8 +181,8 @@ test('prune lists orphans after a whole green run only, and deletes only with --
     [listed.recordings.map(({ name }) => name), listed.entries.map(({ request }) => request)],
     [['Prune/old'], [`GET ${app.url}/b`]],
   );
-  assert.equal(namesIn(recordings).length, 3);
+  assert.equal(namesIn(recordings).length, 4);
   await passes(cli(folder, 'prune', '--write'));
-  assert.deepEqual(namesIn(recordings), ['Prune/kept', 'Prune/resting']);
+  assert.deepEqual(namesIn(recordings), ['Prune/kept', 'Prune/resting', 'har']);
   assert.equal(readLog(harFilesIn(recordings)[0]).entries.length, 1);
 });

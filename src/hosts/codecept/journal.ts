@@ -9,6 +9,7 @@ interface Note {
   folders?: string[];
   unfit?: string;
   excused?: string[];
+  harFiles?: string[];
   used?: { file: string; entries: string[]; owners: string[] }[];
 }
 
@@ -46,9 +47,10 @@ export class Journal {
     if (titles.length > 0) this.#note({ excused: titles });
   }
 
-  add({ recordings, folders, title, hasFailed, hasGoneLive }: Scenario, defaultFolder: string): void {
+  add({ recordings, folders, title, hasFailed, hasGoneLive, harFiles }: Scenario, defaultFolder: string): void {
     this.#note({
       folders: [defaultFolder, ...folders],
+      harFiles,
       unfit: hasFailed ? 'a scenario failed' : undefined,
       excused: hasGoneLive && title ? [title] : [],
       used: recordings.map(({ options: { file, owner }, replayed, captures }) => ({
@@ -72,6 +74,7 @@ export class Journal {
       startedAt: this.#startedAt,
       endedAt: Date.now(),
       used: {},
+      usedWhole: notes.flatMap(({ harFiles = [] }) => harFiles.filter(existsSync).map((file) => realpathSync(file))),
       excused: notes.flatMap(({ excused = [] }) => excused),
     };
     const used = notes.flatMap((note) => note.used ?? []);

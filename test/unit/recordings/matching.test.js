@@ -206,3 +206,12 @@ test('beforePersist, beforeReplay and timing work, even when the listener rewrit
     /body.n {2}recorded 1, sent 2/,
   );
 });
+
+test('a miss does not show what was sent in the place of a placeholder', async () => {
+  const { fetch, record, replay } = fakeBrowser({ backend: () => ({ body: { token: 'pl4nted-token' } }) });
+  await record(() => fetch('/files/pl4nted-token/a'));
+  await assert.rejects(
+    replay(() => fetch('/files/pl4nted-token/b')),
+    /^(?![^]*pl4nted).*No recorded response for GET \/files\/REDACTED/,
+  );
+});

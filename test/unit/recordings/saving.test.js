@@ -258,3 +258,27 @@ test('any bytes and headers survive record, save, load and replay, in a valid HA
   });
   await holds(property, 60);
 });
+
+test('parallel calls to one URL that each return a token leave the file as it is, in either order', async () => {
+  let issued = 0;
+  const part = (data) => Buffer.from(JSON.stringify(data)).toString('base64url');
+  const jwt = () =>
+    `${part({ alg: 'HS256' })}.${part({ sub: 'ada', iat: issued, exp: 9e9 + issued })}.s1gnature-${issued}`;
+  const { fetch, record, root } = fakeBrowser({
+    backend: () => ({ body: { csrfToken: `t0ken-number-${++issued}`, id: jwt() } }),
+  });
+  const visit = (names) => record(() => Promise.all(names.map((name) => fetch('POST /graphql', { body: { name } }))));
+  await visit(['a', 'b']);
+  const first = textOf(root);
+  await visit(['b', 'a']);
+  assert.equal(textOf(root), first);
+});
+
+test("a scenario that no longer makes calls drops its own entries, and no one else's", async () => {
+  const { fetch, record, root } = fakeBrowser();
+  for (const title of ['a', 'b']) await record(() => fetch(`/${title}`), { title });
+  await record(() => {}, { title: 'a' });
+  assert.deepEqual(pathsIn(root), ['/b']);
+  await record(() => {}, { title: 'b' });
+  assert.deepEqual(harFilesIn(root), []);
+});

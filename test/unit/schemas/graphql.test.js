@@ -88,3 +88,14 @@ test('a wrong schema or option is refused', async () => {
   await assert.rejects(ask('', { mocks: { Usr: {} } }), /Did you mean "User"/);
   await assert.rejects(ask('', { listLengths: [3, 1] }), /upper end must be a whole number, 3 or more/);
 });
+
+test("an interface's mock reaches its types, an undeclared directive is no fault, and a slip in a nested mock is", async () => {
+  const schema = SDL.replace('type Post implements Node', '$& @key(fields: "id")');
+  assert.deepEqual(await ask('{ users { id } }', { mocks: { Node: { id: 'n' } }, listLengths: 1 }, schema), {
+    data: { users: [{ id: 'n' }] },
+  });
+  await assert.rejects(
+    ask('{ user(id: 1) { name } }', { mocks: { Query: { user: { nmae: 'x' } } } }),
+    /unknown key "nmae"/,
+  );
+});

@@ -152,3 +152,48 @@ test('a remote $ref is refused and never fetched, and other bad documents say wh
   );
   await assert.rejects(load({ swagger: '2.0' }), /Convert it from Swagger 2/);
 });
+
+test('samples keep to awkward schemas, and a discriminator picks its branch', async () => {
+  const text = { type: 'string' };
+  const schemas = {
+    Pet: {
+      ...object({ petType: text }),
+      oneOf: [ref('Cat'), ref('Dog')],
+      discriminator: { propertyName: 'petType', mapping: { cat: '#/components/schemas/Cat' } },
+    },
+    Cat: { allOf: [ref('Pet'), object({ lives: { type: 'integer' } })] },
+    Dog: { allOf: [ref('Pet'), object({ bark: text })] },
+    Base: object({ password: { ...text, writeOnly: true }, meta: object({ owner: ref('Owner') }, []) }, []),
+    Owner: { allOf: [ref('Base'), { required: ['meta', 'password'] }] },
+    Mixed: object({
+      map: { type: 'object', additionalProperties: { type: 'integer' }, minProperties: 2 },
+      big: { type: 'integer', minimum: 5_000_000 },
+      price: { type: 'number', multipleOf: 0.01 },
+      tags: { type: 'array', uniqueItems: true, minItems: 3, items: { ...text, example: 'x' } },
+      bytes: { ...text, format: 'byte' },
+      name: { ...text, pattern: '^\\p{L}+$', enum: ['Zoë'] },
+      pair: { type: 'array', prefixItems: [text, { type: 'boolean' }] },
+    }),
+    Never: { ...text, not: text },
+  };
+  const paths = Object.fromEntries(Object.keys(schemas).map((name) => [`/${name}`, answering({ schema: ref(name) })]));
+  const openapi = tempFile('api.json', { openapi: '3.1.0', paths, components: { schemas } });
+  const { I, fetch, scenario } = fakeBrowser({ openapi });
+  const get = (name, seed) =>
+    scenario(
+      'awkward',
+      async () => (await I.mockFromOpenApi(openapi, { seed }), JSON.parse((await fetch(`/${name}`)).text ?? '0')),
+    );
+  const kinds = new Set();
+  for (let seed = 0; seed < 8; seed++) {
+    for (const name of ['Cat', 'Owner', 'Mixed']) await get(name, seed);
+    const pet = await get('Pet', seed);
+    kinds.add(`${pet.petType} ${'lives' in pet}`);
+  }
+  assert.deepEqual(kinds, new Set(['cat true', 'Dog false']));
+  await assert.rejects(get('Never', 1), /No valid response could be made up for GET \/Never[^]*Give it an example/);
+  await assert.rejects(
+    scenario('tag', async () => (await I.mockRequest('/Pet', { petType: 'cat', bark: 'x' }), fetch('/Pet'))),
+    /body.lives is required/,
+  );
+});

@@ -168,3 +168,71 @@ test('no planted secret survives in any spelling, and JSON stays JSON', () => {
   });
   holds(property, 300);
 });
+
+test('routes, translations, limits and everyday cookie values are not mangled', () => {
+  const answer = JSON.stringify({
+    routes: { forgotPassword: '/forgot-password' },
+    en: { password: 'password', confirmPassword: 'confirm password', apiKey: 'API key', cvv: 'CVV' },
+    other: { password: 'mot de passe', resetPassword: 'パスワード(確認)' },
+    limits: { maxToken: 4096, session: 1800, token: 'USDC' },
+    text: 'acme-corp at http://x.test/dashboard on 2026-12-20',
+  });
+  const cookies = [
+    'auth_redirect=/dashboard',
+    'auth.callback=http%3A%2F%2Fx.test; HttpOnly',
+    'tenant=acme-corp; HttpOnly',
+    'last_login=2026-12-20',
+  ];
+  const url = 'http://x.test/acme-corp/dashboard/forgot-password';
+  const redacted = redact({ url, answer, answerHeaders: { 'set-cookie': cookies } });
+  assert.deepEqual([redacted.url, Buffer.from(redacted.answer, 'latin1').toString()], [url, answer]);
+  assert.deepEqual(redacted.answerHeaders['set-cookie'], cookies.with(2, 'tenant=REDACTED_tenant_1; HttpOnly'));
+});
+
+test('a secret under a credential name is found in each of these forms', () => {
+  const S = 'pl4nted-1';
+  const form = { 'content-type': 'application/x-www-form-urlencoded' };
+  for (const traffic of [
+    { answerHeaders: { link: `<http://x.test/?access_token=${S}>; rel="next"` } },
+    { answerHeaders: { refresh: `0; url=/cb?access_token=${S}` } },
+    { headers: { 'x-functions-key': S } },
+    { headers: { cookie: `user=${encodeURIComponent(`{"token":"${S}"}`)}` } },
+    { url: `http://x.test/path;jsessionid=${S}` },
+    { body: `username=a&password=${S}` },
+    { headers: form, body: `password[first]=${S}` },
+    { body: { query: `# log in\nfragment F on A { a } mutation { login(password: "${S}") }` } },
+    ...[
+      { tokens: { access: S } },
+      { password: { new: S } },
+      { apiKeys: [S] },
+      { api_token_v2: S },
+      { note: `Open reset?token=${S} now` },
+    ].map((answer) => ({ answer })),
+  ]) {
+    assert.doesNotMatch(JSON.stringify(redact(traffic)), /pl4nted/);
+  }
+});
+
+test('what the user lists goes, be it a number, an object or a bracketed form field', () => {
+  const options = { values: ['4242424242424242'], fields: ['user.ssn', 'card', 'amount'] };
+  const { body, answer } = redact(
+    {
+      headers: { 'content-type': 'application/x-www-form-urlencoded' },
+      body: 'user[ssn]=9&ssn=8',
+      answer: '{"acct":4242424242424242,"card":{"a":"x"},"amount":1.5}',
+    },
+    options,
+  );
+  assert.deepEqual(
+    [body, answer],
+    [
+      'user[ssn]=REDACTED_user_ssn_1&ssn=8',
+      '{"acct":"REDACTED_value_1","card":{"a":"REDACTED_a_1"},"amount":"REDACTED_amount_1"}',
+    ],
+  );
+});
+
+test("a script's assignments are not taken for a query", () => {
+  const answer = 'let a=1;token=readToken(1);';
+  assert.equal(redact({ answer, answerHeaders: { 'content-type': 'text/javascript' } }).answer, answer);
+});

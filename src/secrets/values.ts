@@ -1,0 +1,39 @@
+import { decode } from '../http/url';
+import type { Verdict } from './names';
+
+/** A URL or a path. Replacing one would break every address that it is part of. */
+const LOCATION = /^(https?:\/\/\S+|(\/[a-z][a-z\d_.-]*)*\/?(?<=.)([?#]\S*)?)$/;
+const SENTENCE = /^\p{Lu}\p{Ll}*(\s|[.:!?]?$)|(^|\s)(is|must|be|not|too|required|invalid)(\s|$)/u;
+
+/** Whether a value under a credential's name is one, and not a flag, a route, a translation or a validation message. */
+export function isSecretValue(verdict: Verdict, name: string, value: string, isResponseBody: boolean): boolean {
+  if (!verdict || /^(|null|undefined|true|false|deleted)$/.test(value)) return false;
+  if (verdict === 'listed') return true;
+  if (isResponseBody && /^-?\d\d?$/.test(value)) return false;
+  // A `token` such as USDC is a currency.
+  if (LOCATION.test(decode(value)) || (name === 'token' && /^[A-Z]{2,5}$/.test(value))) return false;
+  if (verdict === 'maybe') {
+    if (/^\d+$/.test(value)) return value.length >= (/p(in|ass)$/i.test(name) ? 4 : 8);
+    return value.length >= 8 && /[\d_-]/.test(value) && !/\s/.test(value) && value !== 'same-origin';
+  }
+  return !(isResponseBody && isLabel(name, value));
+}
+
+function isLabel(name: string, value: string): boolean {
+  if (SENTENCE.test(value)) return true;
+  return !/\d/.test(value) && (/[^!-~]/.test(value) || name.toLowerCase().includes(value.toLowerCase()));
+}
+
+/** A date, an email address or a short name: what an HttpOnly cookie may hold that is all over the traffic anyway. */
+export function isEverydayValue(value: string): boolean {
+  return /^(\d{4}-\d\d-\d\d(T[\d:.]+Z?)?|[^@\s]+@[\w.-]+\.[a-z]+|[a-z_-]{1,15})$/i.test(decode(value));
+}
+
+/** How far a secret is followed beyond its own field. The likelier it is to occur by chance, the less far. */
+export function reachOf(secret: string, isCertain: boolean): 'anywhere' | 'word' | undefined {
+  const isOneKind = /^(\p{L}+|\d+)$/u.test(secret);
+  if (secret.length >= (isOneKind && !isCertain ? 16 : 8)) return 'anywhere';
+  if (isCertain) return 'word';
+  if (/^(password|passphrase|anonymous|administrator)$/i.test(secret)) return undefined;
+  return secret.length >= (isOneKind ? 8 : 6) ? 'word' : undefined;
+}
