@@ -1,3 +1,5 @@
+import { hash } from 'node:crypto';
+
 export const ROUNDS = Number(process.env.ROUNDS ?? 15);
 const WARM_UP_ROUNDS = 2;
 
@@ -9,14 +11,13 @@ function quantile(values, share) {
 
 export const median = (values) => quantile(values, 0.5);
 
-/** Runs each contender once a round, starting from another each time, so that the machine's drift hits all alike. */
+/** Runs each contender once a round, in a shuffled order, so that drift and a neighbour's leftovers hit all alike. */
 export async function interleave(contenders, rounds = ROUNDS) {
   const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-    const start = (round + WARM_UP_ROUNDS) % names.length;
-    const order = [...names.slice(start), ...names.slice(0, start)];
-    for (const name of round % 2 ? order.reverse() : order) {
+    const place = (name) => hash('md5', `${round} ${name}`);
+    for (const name of names.toSorted((a, b) => place(a).localeCompare(place(b)))) {
       const sample = await contenders[name]();
       if (round >= 0) samples[name].push(sample);
     }

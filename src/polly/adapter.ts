@@ -27,6 +27,9 @@ interface Progress {
   error?: Error;
 }
 
+/** Shared by all adapters: routes outlive a Polly instance, so a held request can meet the next one's intercept. */
+const PROGRESS = new WeakMap<Job, Progress>();
+
 /** The members that Polly's types call private, though its own adapters override them. */
 interface OpenAdapter {
   polly: { mode: string };
@@ -40,13 +43,13 @@ const Base = PuppeteerAdapter as unknown as { new (polly: unknown): OpenAdapter;
  */
 export class Adapter extends Base {
   context!: AdapterContext;
-  readonly #progress = new WeakMap<Job, Progress>();
 
   async answer(job: Job): Promise<HttpResponse> {
     const progress: Progress = {};
-    this.#progress.set(job, progress);
+    PROGRESS.set(job, progress);
+    // With no route to read the request, Polly is spared parsing it.
     const { method, url, headers, body } = toPollyRequest(
-      this.context.routes.isObserved ? job.request : { ...job.request, headers: {}, body: undefined },
+      this.context.routes.isObserved ? job.request : { method: 'GET', url: '/', headers: {} },
     );
     const request = await this.handleRequest({ method, url, headers, body, requestArguments: { job } });
     if (request.aborted) throw progress.error instanceof NetworkError ? progress.error : new NetworkError('aborted');
@@ -77,7 +80,7 @@ export class Adapter extends Base {
   onIdentifyRequest(): void {}
 
   onRespond({ requestArguments: { job } }: PollyRequest, error?: Error): void {
-    this.#progress.get(job)!.error = error;
+    PROGRESS.get(job)!.error = error;
   }
 
   async onPassthrough(request: PollyRequest): Promise<void> {
@@ -166,7 +169,7 @@ export class Adapter extends Base {
 
   /** Polly keeps bodies as strings. With no listener to read one, the bytes are spared the trip. */
   #give(job: Job, response: HttpResponse): PollyAnswer {
-    const progress = this.#progress.get(job)!;
+    const progress = PROGRESS.get(job)!;
     progress.original = response;
     if (this.context.routes.isObserved) return (progress.given = toPollyAnswer(response));
     return { statusCode: Math.min(response.status, 599), headers: {}, body: undefined, encoding: undefined };

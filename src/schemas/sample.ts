@@ -51,9 +51,9 @@ function treeOf(schemas: unknown[], ancestors: Part[][], decided: Part[] = []): 
   const choice = parts.find((part) => !decided.includes(part) && branchesOf(part).length > 0);
   if (choice) {
     const taken = branchesOf(choice).filter((branch) => parts.includes(branch as Part));
-    const trees: Part[] = (taken.length > 0 ? taken : branchesOf(choice)).flatMap(
-      (branch) => treeOf([...parts, branch, tagOf(choice, branch)], ancestors, [...decided, choice]) ?? [],
-    );
+    const trees = (taken.length > 0 ? taken : branchesOf(choice))
+      .map((branch) => treeOf([...parts, branch, tagOf(choice, branch)], ancestors, [...decided, choice]))
+      .filter((tree) => tree !== undefined);
     const notNull = trees.filter(({ type }) => type !== 'null');
     return notNull.length > 1 ? { anyOf: notNull } : (notNull[0] ?? trees[0]);
   }

@@ -230,7 +230,13 @@ export class Trip implements Job {
     if (this.stage === 'open') this.run.scenario.log.changes.announce();
     if (live && response === live.response) await live.deliver();
     else if (live && response.bodyMissing) await live.deliver(response);
-    else await this.paused.fulfil(forDelivery(this.request.method, response));
+    else await this.paused.fulfil(forDelivery(this.request.method, this.#uncached(response)));
+  }
+
+  /** The page's memory cache would keep a mocked script or image after its mock has gone. */
+  #uncached(response: HttpResponse): HttpResponse {
+    if (!ASSET.test(this.exchange.resourceType)) return response;
+    return { ...response, headers: { ...response.headers, 'cache-control': 'no-store' } };
   }
 
   async #fail(error: unknown): Promise<void> {

@@ -170,6 +170,29 @@ Scenario('a URL that the browser has cached is mocked', async ({ I }) => {
   assert.deepEqual([await I.inPage(() => window.source), await I.fetchText('/cached')], ['mocked', 'mocked']);
 });
 
+Scenario('a cacheable mock does not outlive stopMocking', async ({ I }) => {
+  app.on('/lasting.js', script('window.source = "live"'));
+  app.on('/', html('<script src="/lasting.js"></script>'));
+  I.mockResponse('/lasting.js', { body: 'window.source = "mocked"', headers: { 'cache-control': 'max-age=3600' } });
+  I.amOnPage('/');
+  assert.equal(await I.inPage(() => window.source), 'mocked');
+  I.stopMocking();
+  I.amOnPage('/?again');
+  assert.equal(await I.inPage(() => window.source), 'live');
+});
+
+Scenario('a page of many images asks for each once', async ({ I }) => {
+  app.on('/image', {
+    headers: { 'content-type': 'image/svg+xml', 'cache-control': 'no-store' },
+    body: '<svg xmlns="http://www.w3.org/2000/svg"/>',
+  });
+  app.on('/gallery', html(Array.from({ length: 120 }, (_, n) => `<img src="/image?${n}">`).join('')));
+  I.startMocking();
+  I.amOnPage('/gallery?1');
+  await I.amOnPage('/gallery?2');
+  assert.ok(app.hitsOn('/image').length <= 240, `${app.hitsOn('/image').length} hits`);
+});
+
 Scenario('a POST is mocked with its server stopped', async ({ I }) => {
   await api.stop();
   I.amOnPage('/');

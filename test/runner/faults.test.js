@@ -9,7 +9,20 @@ import { ROOT, harFilesIn, readLog, tempFolder } from '../support/files.js';
 import { fetchIn, launch } from '../support/pages.js';
 import { startHttpProxy } from '../support/proxies.js';
 import { passes, run } from '../support/run.js';
-import { TestServer } from '../support/server.js';
+import { TestServer, script } from '../support/server.js';
+
+const certificates = tempFolder();
+const subject = ['-subj', '/CN=127.0.0.1', '-addext', 'subjectAltName=IP:127.0.0.1'];
+execFileSync(
+  'openssl',
+  ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', 'key', '-out', 'cert', ...subject],
+  { cwd: certificates, stdio: 'ignore' },
+);
+const tls = Object.fromEntries(['key', 'cert'].map((name) => [name, readFileSync(path.join(certificates, name))]));
+const secure = await new TestServer(
+  (listener) => http2.createSecureServer({ ...tls, allowHTTP1: true }, listener),
+  'https',
+).start();
 
 // An unhandled rejection fails the file, and a hang its timeout.
 const app = await new TestServer().start();
@@ -105,19 +118,6 @@ test('basic auth is recorded as the page saw it, with no credentials on disk', a
   assert.ok(!readFileSync(harFilesIn(recordingsDir)[0], 'utf8').includes(credentials));
 });
 
-const certificates = tempFolder();
-const subject = ['-subj', '/CN=127.0.0.1', '-addext', 'subjectAltName=IP:127.0.0.1'];
-execFileSync(
-  'openssl',
-  ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', 'key', '-out', 'cert', ...subject],
-  { cwd: certificates, stdio: 'ignore' },
-);
-const tls = Object.fromEntries(['key', 'cert'].map((name) => [name, readFileSync(path.join(certificates, name))]));
-const secure = await new TestServer(
-  (listener) => http2.createSecureServer({ ...tls, allowHTTP1: true }, listener),
-  'https',
-).start();
-
 test('HTTP/2 under a self-signed certificate records and replays, cookies included', async () => {
   secure.on('/h2', { headers: { 'set-cookie': ['a=1', 'b=2'] }, body: 'over h2' });
   const { page, mock, recordingsDir } = await recordOn(shared, secure.url);
@@ -157,6 +157,22 @@ test('an https proxy carries http and https requests', async () => {
     }),
   );
   assert.deepEqual([output, proxy.targets], ['live GET /plain\nlive GET /secure\n', [app.port, secure.port]]);
+});
+
+test('a service worker that is registered but asleep does not hide a mocked page', async () => {
+  app.on('/sw.js', script('addEventListener("fetch", (event) => event.respondWith(new Response("cached")))'));
+  const page = await shared.newPage();
+  await page.goto(app.url);
+  await page.evaluate(
+    async () => void (await navigator.serviceWorker.register('/sw.js'), await navigator.serviceWorker.ready),
+  );
+  const session = await page.createCDPSession();
+  await session.send('ServiceWorker.enable');
+  await session.send('ServiceWorker.stopAllWorkers');
+  const mock = attach(page);
+  await mock.mockRequest('/page', 'mocked');
+  assert.equal(await (await page.goto(`${app.url}/page`)).text(), 'mocked');
+  await mock.stopMocking();
 });
 
 test('starting and stopping leaves no CDP session or listener behind', async () => {

@@ -10,7 +10,7 @@ const REST_AFTER_REQUESTS = 50;
 /** A keepalive request outlives its document, and its response may be about to come. */
 const KEEPALIVE_MS = 250;
 
-/** The Network domain on every target: it turns caches and service workers off, and feeds each NetworkWatch. */
+/** The Network domain on every target: it gets past caches and service workers, and feeds each NetworkWatch. */
 export class Network implements TargetListener {
   readonly targets: Targets;
   readonly #watches = new Map<string, NetworkWatch>();
@@ -60,23 +60,31 @@ export class Network implements TargetListener {
     for (const { session } of this.targets.all) session.send('Network.disable').catch(ignore);
   }
 
-  /** A page's memory cache answers before Fetch is asked. This command empties it, and follows any sent before it. */
+  /** A page's memory cache answers before Fetch is asked. Turning the cache off empties it. */
   async emptyMemoryCaches(): Promise<void> {
-    const emptied = this.targets.frames.map(({ session }) =>
-      session.send('Network.setCacheDisabled', { cacheDisabled: true }),
+    const emptied = this.targets.all.flatMap(({ session }) =>
+      [true, this.listener.isRecording()].map((cacheDisabled) =>
+        session.send('Network.setCacheDisabled', { cacheDisabled }),
+      ),
     );
     await within(BUSY_PAGE_MS, Promise.allSettled(emptied));
   }
 
   onTarget(target: Target): void {
     if (this.#isOn) this.#enable(target);
-    if (target.info.type === 'page' || target.info.type === 'iframe') target.session.send('Page.enable').catch(ignore);
-    if (target.info.type !== 'service_worker') return;
-    this.#hasServiceWorker = true;
-    this.wake();
+    const { info, session } = target;
+    if (info.type === 'page' || info.type === 'iframe') session.send('Page.enable').catch(ignore);
+    // A worker that is registered and not running has no target.
+    if (info.type === 'page') session.send('ServiceWorker.enable').catch(ignore);
+    if (info.type === 'service_worker') this.#onServiceWorker();
   }
 
   onEvent(method: string, params: unknown): void {
+    if (method === 'ServiceWorker.workerRegistrationUpdated') {
+      if ((params as Protocol.ServiceWorker.WorkerRegistrationUpdatedEvent).registrations.length > 0)
+        this.#onServiceWorker();
+      return;
+    }
     if (method.startsWith('Page.')) return this.#onPageEvent(method, params);
     this.#watches.get((params as { requestId: string }).requestId)?.onEvent(method, params);
     if (method !== 'Network.responseReceived' || this.#hasWarned) return;
@@ -97,6 +105,12 @@ export class Network implements TargetListener {
   close(): Promise<void> {
     for (const watch of this.#watches.values()) watch.ended.resolve('aborted');
     return this.targets.close();
+  }
+
+  #onServiceWorker(): void {
+    if (this.#hasServiceWorker) return;
+    this.#hasServiceWorker = this.#isOn = true;
+    for (const target of this.targets.all) this.#enable(target);
   }
 
   #onPageEvent(method: string, params: unknown): void {
@@ -127,7 +141,8 @@ export class Network implements TargetListener {
     session
       .send('Network.enable', { maxTotalBufferSize: 0, maxResourceBufferSize: 0, maxPostDataSize: 1 })
       .catch(ignore);
-    session.send('Network.setCacheDisabled', { cacheDisabled: true }).catch(ignore);
-    session.send('Network.setBypassServiceWorker', { bypass: true }).catch(ignore);
+    // Each is set only where the domain never rests. Switched in the middle of a load, they make the page fetch its preloads twice.
+    session.send('Network.setCacheDisabled', { cacheDisabled: this.listener.isRecording() }).catch(ignore);
+    session.send('Network.setBypassServiceWorker', { bypass: this.#hasServiceWorker }).catch(ignore);
   }
 }

@@ -17,6 +17,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
   const link: CdpLink = { browser, network, awaitingResponse: new Map(), isRecording: () => listener.isRecording() };
   const ownFrames = new Map<string, Promise<unknown>>();
   let mayHaveCached = true;
+  let wasRecording = false;
 
   async function onPause(pause: Pause): Promise<void> {
     const { requestId, frameId } = pause;
@@ -39,8 +40,10 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
   const transport: Transport = {
     seesPreflights: true,
     async refresh() {
-      if (listener.isRecording()) network.wake();
-      else if (!mayHaveCached) return;
+      const isRecording = listener.isRecording();
+      if (isRecording) network.wake();
+      if (!mayHaveCached && isRecording === wasRecording) return;
+      wasRecording = isRecording;
       mayHaveCached = false;
       await network.emptyMemoryCaches();
     },
@@ -62,6 +65,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       // Sent first: it lets live requests go on, before anything that waits for them hears that they are lost to it.
       const disabled = browser.send('Fetch.disable').catch(ignore);
       for (const waiter of link.awaitingResponse.values()) waiter('aborted');
+
       await within(BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
       await within(BUSY_PAGE_MS, browser.close().catch(ignore));
     },

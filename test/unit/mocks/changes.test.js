@@ -36,3 +36,13 @@ test("as with the predecessor, ALL and * are every method, and mockRequest's obj
   data.n = 2;
   assert.deepEqual([(await fetch('PUT /all')).text, (await fetch('PUT /star')).status], ['{"n":2}', 201]);
 });
+
+test('a request held across startMocking still gets its mock while routes are listening', async () => {
+  const { I, fetch } = fakeBrowser();
+  await I.mockServer((server) => server.any().on('response', () => {}));
+  await I.holdRequests('/a');
+  const held = fetch('/a');
+  await I.startMocking('next');
+  await I.releaseRequests('/a', { body: 'released' });
+  assert.equal((await held).text, 'released');
+});
