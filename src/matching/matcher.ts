@@ -46,6 +46,14 @@ export class Matcher {
     return this.conditions.some((condition) => condition.matchRoute(view));
   }
 
+  /** Whether every request with this method and URL matches, whatever it carries. */
+  matchesWholeRoute(view: RequestView): boolean {
+    return this.conditions.some(
+      (condition) =>
+        Object.keys(condition.spec).every((key) => ['method', 'url', 'query'].includes(key)) && condition.match(view),
+    );
+  }
+
   namesMethod(method: string): boolean {
     return this.conditions.some(({ spec }) => spec.method === method);
   }

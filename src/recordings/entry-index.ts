@@ -6,9 +6,18 @@ import { fitsPlaceholders, hasPlaceholder } from '../secrets/placeholder';
 import type { Entry } from './entry';
 import { isUnder, keyOf, shownField, type FieldReader, type Fields } from './fields';
 
-interface Row {
-  entry: Entry;
-  fields: Fields;
+/** Its fields are read again when needed: kept for every entry, they make a large recording slow to load. */
+class Row {
+  #fields: Fields | undefined;
+
+  constructor(
+    readonly entry: Entry,
+    private readonly fieldsOf: (entry: Entry) => Fields,
+  ) {}
+
+  get fields(): Fields {
+    return (this.#fields ??= this.fieldsOf(this.entry));
+  }
 }
 
 interface Bucket {
@@ -30,14 +39,18 @@ export class EntryIndex {
     private readonly used: Set<Entry>,
   ) {
     this.#shapes.set('', { open: [], buckets: new Map() });
-    this.#rows = entries.map((entry) => {
+    const fieldsOf = (entry: Entry) => {
       const fields = read(requestOf(entry));
       fields.unknown.push(...(entry.har._unmatched ?? []).filter((field) => typeof field === 'string'));
-      const row = { entry, fields };
+      return fields;
+    };
+    this.#rows = entries.map((entry) => {
+      const row = new Row(entry, fieldsOf);
+      const fields = fieldsOf(entry);
       const secret = [...fields.values].filter(([, value]) => hasPlaceholder(value)).map(([field]) => field);
       // A page that sends back the very placeholder it was given finds its entry as it stands.
-      this.#add(row, fields.unknown);
-      if (secret.length > 0) this.#add(row, [...fields.unknown, ...secret]);
+      this.#add(row, fields, fields.unknown);
+      if (secret.length > 0) this.#add(row, fields, [...fields.unknown, ...secret]);
       return row;
     });
   }
@@ -65,10 +78,10 @@ export class EntryIndex {
     return best && { entry: best.entry, differences: best.differences.map(forShow) };
   }
 
-  #add(row: Row, fields: string[]): void {
-    const open = fields.toSorted();
+  #add(row: Row, fields: Fields, openFields: string[]): void {
+    const open = openFields.toSorted();
     const { buckets } = getOrAdd(this.#shapes, open.join('\0'), () => ({ open, buckets: new Map<string, Bucket>() }));
-    getOrAdd(buckets, keyOf(row.fields, open), () => ({ rows: [], cursor: 0 })).rows.push(row);
+    getOrAdd(buckets, keyOf(fields, open), () => ({ rows: [], cursor: 0 })).rows.push(row);
   }
 
   /** Keeps to the entries of one scenario, so that two scenarios' polls do not run into each other. */

@@ -1,11 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { deferred, ignore } from '../base/waiting';
 import type { BrowserCookie } from '../http/cookies';
-import { NO_BODY, type HttpRequest } from '../http/message';
 import { requestLine } from '../http/url';
 
-import { RequestView } from '../matching/request-view';
-import { announcedBy, preflightApproval } from '../mocks/cors';
+import { announcedBy } from '../mocks/cors';
 import type { RuleBook } from '../mocks/rule-book';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
@@ -14,6 +12,7 @@ import { isExpired } from '../recordings/expiry';
 import { Recording } from '../recordings/recording';
 import type { Contract } from '../schemas/contract';
 import type { CookieSource, PausedRequest } from '../transports/transport';
+import { settleOwnRequest } from './browsers-own';
 import type { Host } from './host';
 import { Exchange } from './request-log';
 import type { Scenario } from './scenario';
@@ -91,13 +90,10 @@ export class Run {
   /** Sorts a request into who deals with it. Resolves with its place in the log once it has ended, if it has one. */
   async take(paused: PausedRequest, transport: CookieSource): Promise<Exchange | undefined> {
     const { request } = paused;
-    const announced = announcedBy(request);
     const exchange = new Exchange(request, paused.resourceType, paused.frame);
-    if (announced ? !this.#isMockedByName(exchange.view) : this.#isIncidental(paused, exchange.view)) {
-      await (announced ? this.#settlePreflight(paused, announced) : this.#settleIncidental(paused)).catch(ignore);
-      return undefined;
-    }
-    const trip = new Trip(this, paused, transport, exchange, announced !== undefined);
+    const settled = settleOwnRequest(paused, exchange.view, this);
+    if (settled) return settled.then(ignore, ignore);
+    const trip = new Trip(this, paused, transport, exchange, announcedBy(request) !== undefined);
     const { log } = this.scenario;
     this.#trips.add(trip);
     log.add(exchange);
@@ -172,34 +168,6 @@ export class Run {
     });
     this.scenario.recordings.push(recording);
     return recording;
-  }
-
-  #isMockedByName(preflight: RequestView): boolean {
-    return this.rules.mocksPreflight(preflight) || this.polly.routes.intercepts(preflight.request, true);
-  }
-
-  /** A preflight goes to the server only if the request it announces is sure to. */
-  #settlePreflight(paused: PausedRequest, announced: HttpRequest): Promise<void> {
-    const { mode, routes } = this.polly;
-    const { allow, onUnmatched = 'passthrough' } = this.settings;
-    const view = new RequestView(announced);
-    const isTakenByMode = mode === 'replay' || (mode === 'passthrough' && onUnmatched !== 'passthrough');
-    const isLetThrough = !this.settings.isRecordedType('xhr') || allow?.match(view) || routes.letsThrough(announced);
-    const isOurs = this.rules.mayTake(view) || routes.intercepts(announced) || (isTakenByMode && !isLetThrough);
-    return isOurs ? paused.fulfil(preflightApproval(paused.request)) : paused.pass();
-  }
-
-  /** The browser asks for a tab's icon when it likes, so that request can be neither recorded nor missed. */
-  #isIncidental({ resourceType, request }: PausedRequest, view: RequestView): boolean {
-    const isIcon =
-      (resourceType === 'other' && request.headers.accept?.startsWith('image/')) ||
-      (resourceType === 'image' && view.parts.path === '/favicon.ico');
-    return Boolean(isIcon) && !this.rules.mayTake(view);
-  }
-
-  #settleIncidental(paused: PausedRequest): Promise<void> {
-    const isOffline = this.polly.mode === 'replay' && this.settings.isRecordedType('other');
-    return isOffline ? paused.fulfil({ status: 404, headers: {}, body: NO_BODY }) : paused.pass();
   }
 
   #describe({ request, response, error, source, answeredBy }: Exchange): string {

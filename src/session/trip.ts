@@ -1,20 +1,19 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../base/checks';
 import { ignore } from '../base/waiting';
 import { contentTypeOf, isStreamType } from '../http/body';
 import { NetworkError, forDelivery, type HttpRequest, type HttpResponse } from '../http/message';
 import { requestLine } from '../http/url';
 import { Explained, type Explanation } from '../matching/explanation';
-import { toSeenResponse } from '../matching/request-view';
-import { overlay, type Outgoing } from '../mocks/changes';
+import type { Outgoing } from '../mocks/changes';
 import { withCors } from '../mocks/cors';
-import { describeMock, type Answerer, type Call } from '../mocks/mock';
-import { toResponse, type PreparedReply } from '../mocks/reply';
+import { describeMock, type Answerer } from '../mocks/mock';
 import type { Job } from '../polly/job';
 import type { Capture } from '../recordings/capture';
 import type { LiveResponse, CookieSource, PausedRequest } from '../transports/transport';
-import { explainUnmocked } from './near-miss';
+import { explainError } from './explain-error';
 import { sendLive } from './live';
+import { explainUnmocked } from './near-miss';
+import { changeResponse, firstCall, replyWith } from './replies';
 import type { Exchange } from './request-log';
 import type { Run } from './run';
 
@@ -52,7 +51,7 @@ export class Trip implements Job {
     try {
       const held = this.isPreflight ? undefined : this.run.rules.holds.hold(this.exchange.view);
       this.#claim(held && (await this.#whileOpen(Promise.race([held, this.#droppedWhileHeld()]))));
-      await (this.#isUnwatched ? this.#pass() : this.#deliver(await this.#changeResponse(await this.#answer())));
+      await (this.#isUnwatched ? this.#pass() : this.#deliver(await this.#answer()));
     } catch (error) {
       await this.#fail(error);
     }
@@ -82,7 +81,7 @@ export class Trip implements Job {
     if (policy === 'block') throw new NetworkError('blockedbyclient');
     if (policy === 'fail')
       throw new Explained(explainMiss?.() ?? explainUnmocked(this.exchange.view, rules.mocks.all, settings.baseUrl));
-    return this.#reply(policy, this.#plainCall());
+    return replyWith(policy, firstCall(this.exchange), this.run.signal);
   }
 
   async goLive(request: HttpRequest, { mayBeChanged, capture }: Parameters<Job['goLive']>[1]): Promise<HttpResponse> {
@@ -117,12 +116,12 @@ export class Trip implements Job {
     const claim = releasedWith ? undefined : rules.claim(view, resourceType, this.isPreflight);
     if (releasedWith) {
       this.answeredBy('mock', 'releaseRequests');
-      this.mock = () => this.#reply(releasedWith, this.#plainCall());
+      this.mock = () => replyWith(releasedWith, firstCall(this.exchange), this.run.signal);
     } else if (claim) {
       const { mock, call } = claim;
       this.answeredBy(mock.source === 'blocked' ? 'blocked' : 'mock', () => describeMock(mock));
       this.exchange.callCount = call.number;
-      this.mock = () => this.#reply(mock.answer, call);
+      this.mock = () => replyWith(mock.answer, call, this.run.signal);
     }
   }
 
@@ -153,49 +152,12 @@ export class Trip implements Job {
     const drift = isChecked && contract?.check(request, response);
     // The page still gets the response, so the scenario shows what else is wrong.
     if (drift) this.#blame(contract!.explain(drift, exchange.answeredBy!()));
-    return response;
+    return this.isPreflight ? response : changeResponse(response, exchange, this.run.rules, this.run.signal);
   }
 
   #blame(fault: Explanation): void {
     this.exchange.fault = fault;
     this.run.scenario.faults.push(fault);
-  }
-
-  #plainCall(): Call {
-    const { view, resourceType } = this.exchange;
-    return { view, resourceType, number: 1, seen: () => view.toSeen({}, 1) };
-  }
-
-  async #reply(answerer: Answerer, call: Call): Promise<HttpResponse> {
-    const answer = await answerer(call);
-    if (Buffer.isBuffer(answer.body)) return answer as HttpResponse;
-    await this.#delayOrAbort(answer as PreparedReply);
-    return toResponse(answer as PreparedReply, { resourceType: call.resourceType, path: call.view.parts.path });
-  }
-
-  async #delayOrAbort({ delay, abort }: PreparedReply): Promise<void> {
-    if (delay)
-      await sleep(delay, undefined, { signal: this.run.signal }).catch(() =>
-        Promise.reject(new NetworkError('aborted')),
-      );
-    if (abort) throw new NetworkError(abort);
-  }
-
-  async #changeResponse(original: HttpResponse): Promise<HttpResponse> {
-    const { view, callCount, source } = this.exchange;
-    let response = original;
-    for (const { matcher, change } of this.isPreflight ? [] : this.run.rules.responseChanges) {
-      const params = matcher.match(view);
-      if (!params) continue;
-      const reply = await change(response, () => ({
-        ...view.toSeen(params, callCount),
-        source,
-        response: toSeenResponse(response),
-      }));
-      await this.#delayOrAbort(reply);
-      response = overlay(response, reply);
-    }
-    return response;
   }
 
   #droppedWhileHeld(): Promise<never> {
@@ -246,22 +208,10 @@ export class Trip implements Job {
     exchange.response = undefined;
     if (!(error instanceof NetworkError) && !run.signal.aborted) {
       if (error instanceof Explained) exchange.source ??= 'blocked';
-      this.#blame(error instanceof Explained ? error.explanation : this.#explainError(error));
+      this.#blame(error instanceof Explained ? error.explanation : explainError(error, exchange, run.settings.baseUrl));
     }
     this.stage = 'settled';
     await this.paused.fail(reason).catch(ignore);
-  }
-
-  #explainError(error: unknown): Explanation {
-    const who = this.exchange.answeredBy?.();
-    const frame = error instanceof Error ? /^\s+at (.*:\d+:\d+\)?)$/m.exec(error.stack ?? '')?.[1] : undefined;
-    const facts: Explanation['facts'] = [];
-    if (who) facts.push([this.exchange.source === 'replay' ? 'recording' : 'mock', who]);
-    if (frame && !frame.includes(PACKAGE_FOLDER)) facts.push(['thrown at', frame]);
-    return {
-      headline: `${requestLine(this.request, this.run.settings.baseUrl)} could not be answered: ${messageOf(error)}`,
-      facts,
-    };
   }
 
   /** The recording gets the response as the server sent it, whatever the page was given. */
@@ -285,5 +235,3 @@ export class Trip implements Job {
     this.stage = 'settled';
   }
 }
-
-const PACKAGE_FOLDER = __dirname.replace(/session$/, '');

@@ -2,10 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { deferred, ignore } from '../../base/waiting';
 import {
-  NO_BODY,
   NetworkError,
-  allowsBody,
-  headerOf,
   isRedirect,
   toRequestHeaders,
   type AbortReason,
@@ -15,6 +12,7 @@ import {
 import { splitUrl } from '../../http/url';
 import { unlessGone, type Channel } from '../channel';
 import { exactBody } from '../decoded-body';
+import { missing, observed } from '../observed';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { describeContext, storeCookies } from './contexts';
 import {
@@ -129,30 +127,16 @@ export class BidiRequest implements PausedRequest {
       statusText: first.response.statusText,
       headers: fromBidiHeaders(first.response.headers),
     };
-    const isEmpty =
-      isRedirect(head) || !allowsBody(this.request.method, head.status) || headerOf(head, 'content-length') === '0';
-    const without = (bodyMissing: string) => ({
-      ...head,
-      body: NO_BODY,
-      bodyMissing: isEmpty ? undefined : bodyMissing,
+    return observed(this.request.method, head, want, async (cutShort) => {
+      const last = await Promise.race([ended.promise, cutShort]);
+      if (last?.errorText && !/abort/i.test(last.errorText)) throw NetworkError.from(last.errorText);
+      if (!last?.response) return missing('WebDriver BiDi gives a body only once the page has read all of it');
+      if (Number(last.response.content?.size) > LIMITS.bodyBytes) return missing(BODY_TOO_LARGE);
+      const bytes = await this.#data('response');
+      return bytes
+        ? exactBody(toBuffer(bytes), head, bytes.type === 'string')
+        : missing('the browser withheld its body');
     });
-    return {
-      response: without('it is still on its way'),
-      deliver: () => Promise.resolve(),
-      complete: async (cutShort) => {
-        if (want === 'head') return without('bodies of this resource type are not kept');
-        const last = await Promise.race([ended.promise, cutShort]);
-        if (last?.errorText && !/abort/i.test(last.errorText)) throw NetworkError.from(last.errorText);
-        if (last?.response) head.headers = { ...head.headers, ...fromBidiHeaders(last.response.headers) };
-        if (isEmpty || !last?.response)
-          return without('WebDriver BiDi gives a body only once the page has read all of it');
-        if (Number(last.response.content?.size) > LIMITS.bodyBytes) return without(BODY_TOO_LARGE);
-        const bytes = await this.#data('response');
-        return bytes
-          ? { ...head, ...exactBody(toBuffer(bytes), head, bytes.type === 'string') }
-          : without('the browser withheld its body');
-      },
-    };
   }
 
   async #data(dataType: 'request' | 'response'): Promise<Bytes | undefined> {

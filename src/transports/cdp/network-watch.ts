@@ -1,13 +1,12 @@
 import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { deferred, ignore, within } from '../../base/waiting';
-import { NO_BODY, toHeaderMap, type HeaderMap, type HttpResponse } from '../../http/message';
+import { toHeaderMap, type HeaderMap } from '../../http/message';
+import { missing, type Body } from '../observed';
 import type { Target } from './targets';
 
 /** A page inside a synchronous XHR cannot answer, and such a response is no stream anyway. */
 const START_STREAM_MS = 500;
-
-export type Body = Pick<HttpResponse, 'body' | 'bodyMissing'>;
 
 /** What the Network domain tells of one live request, and Fetch does not: cookies, streamed bytes, cancellation. */
 export class NetworkWatch {
@@ -54,8 +53,7 @@ export class NetworkWatch {
   }
 
   async streamedBody(): Promise<Body> {
-    if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes)
-      return { body: NO_BODY, bodyMissing: BODY_TOO_LARGE };
+    if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes) return missing(BODY_TOO_LARGE);
     if (this.#size >= this.#expectedSize) return { body: Buffer.concat(this.#chunks.splice(0)) };
     // An XHR that asks for a Blob gets its bytes past the stream.
     const asked = this.streamedBy!.session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', {
@@ -63,9 +61,7 @@ export class NetworkWatch {
     });
     const stored = await asked.catch(ignore);
     const body = Buffer.from(stored?.body ?? '', stored?.base64Encoded ? 'base64' : 'utf8');
-    return body.length === this.#expectedSize
-      ? { body }
-      : { body: NO_BODY, bodyMissing: 'the browser withheld its body' };
+    return body.length === this.#expectedSize ? { body } : missing('the browser withheld its body');
   }
 
   #add(base64: string): void {

@@ -19,9 +19,10 @@ import {
 } from '../../http/message';
 import { isJsonDocument } from '../../http/json-leaves';
 import { unlessGone, type Channel } from '../channel';
+import { NOT_KEPT, missing, type Body } from '../observed';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import type { Network } from './network';
-import type { Body, NetworkWatch } from './network-watch';
+import type { NetworkWatch } from './network-watch';
 
 export type Pause = Protocol.Fetch.RequestPausedEvent;
 
@@ -45,7 +46,7 @@ const ERROR_REASONS: Record<AbortReason, Protocol.Network.ErrorReason> = {
 const ONE_MESSAGE_BYTES = 4 * 1024 * 1024;
 /** Network events race with Fetch's, and some never come: raw headers for a cached response, the end of an unread body. */
 const NETWORK_EVENT_MS = 1000;
-const STREAMING = { body: NO_BODY, bodyMissing: 'it is a stream' };
+const STREAMING = missing('it is a stream');
 
 export class CdpRequest implements PausedRequest {
   readonly request: HttpRequest;
@@ -155,9 +156,9 @@ export class CdpRequest implements PausedRequest {
   /** Fetch gives a body only once all of it has come, so whatever may be endless or huge is copied as it flows. */
   async #takeBody(head: Omit<HttpResponse, 'body'>, want: Want, watch: NetworkWatch): Promise<Body> {
     if (isRedirect(head) || !allowsBody(this.request.method, head.status)) return { body: NO_BODY };
-    if (want === 'head') return { body: NO_BODY, bodyMissing: 'bodies of this resource type are not kept' };
+    if (want === 'head') return missing(NOT_KEPT);
     const length = Number(headerOf(head, 'content-length'));
-    if (length > LIMITS.bodyBytes) return { body: NO_BODY, bodyMissing: BODY_TOO_LARGE };
+    if (length > LIMITS.bodyBytes) return missing(BODY_TOO_LARGE);
     const type = contentTypeOf(head);
     const mayBeEndless = Number.isNaN(length) && (isStreamType(type) || this.resourceType === 'media');
     const isBrief = Number.isNaN(length) ? /json/i.test(type) : length <= ONE_MESSAGE_BYTES;
@@ -174,7 +175,7 @@ export class CdpRequest implements PausedRequest {
       );
     });
     const body = Buffer.from(taken.body, taken.base64Encoded ? 'base64' : 'utf8');
-    return body.length > LIMITS.bodyBytes ? { body: NO_BODY, bodyMissing: BODY_TOO_LARGE } : { body };
+    return body.length > LIMITS.bodyBytes ? missing(BODY_TOO_LARGE) : { body };
   }
 
   async #end(method: string, params: object): Promise<void> {

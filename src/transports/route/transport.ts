@@ -3,9 +3,7 @@ import { STATUS_CODES } from 'node:http';
 import { ignore, within } from '../../base/waiting';
 import type { BrowserCookie } from '../../http/cookies';
 import {
-  NO_BODY,
   NetworkError,
-  allowsBody,
   headerOf,
   isRedirect,
   toHeaderMap,
@@ -17,6 +15,7 @@ import {
 } from '../../http/message';
 import { unlessGone } from '../channel';
 import { exactBody } from '../decoded-body';
+import { missing, observed } from '../observed';
 import { CONTROLLING_WORKER, warnOfServiceWorker } from '../service-worker';
 import type { LiveResponse, PausedRequest, Transport, TransportListener, Want } from '../transport';
 
@@ -133,24 +132,13 @@ class RouteRequest implements PausedRequest {
       statusText: response.statusText() || STATUS_CODES[status],
       headers: toHeaderMap(await response.headersArray().catch(() => [])),
     };
-    const isEmpty = isRedirect(head) || !allowsBody(this.request.method, status);
-    const without = (bodyMissing: string) => ({
-      ...head,
-      body: NO_BODY,
-      bodyMissing: isEmpty ? undefined : bodyMissing,
+    return observed(this.request.method, head, want, async (cutShort) => {
+      const body = await Promise.race([response.body().catch(ignore), cutShort]);
+      const failure = this.source.failure()?.errorText;
+      if (failure && !/abort|cancel/i.test(failure)) throw NetworkError.from(failure);
+      return body
+        ? exactBody(body, head, isUtf8(body))
+        : missing('Playwright gives a body only once the page has read all of it');
     });
-    return {
-      response: without('it is still on its way'),
-      deliver: () => Promise.resolve(),
-      complete: async (cutShort) => {
-        if (isEmpty || want === 'head') return without('bodies of this resource type are not kept');
-        const body = await Promise.race([response.body().catch(ignore), cutShort]);
-        const failure = this.source.failure()?.errorText;
-        if (failure && !/abort|cancel/i.test(failure)) throw NetworkError.from(failure);
-        return body
-          ? { ...head, ...exactBody(body, head, isUtf8(body)) }
-          : without('Playwright gives a body only once the page has read all of it');
-      },
-    };
   }
 }
