@@ -11,6 +11,8 @@ interface Held {
 /** Requests that are kept pending, and the rules that catch them. */
 export class Holds {
   rules: Rule[] = [];
+  /** Held requests that the page gave up, and that no release has named yet. */
+  dropped: RequestView[] = [];
   #held: Held[] = [];
 
   /** Resolves when the request is released, with the reply it was given, if any. Undefined if no rule holds it. */
@@ -29,12 +31,14 @@ export class Holds {
   forget(view: RequestView): boolean {
     const { length } = this.#held;
     this.#held = this.#held.filter((held) => held.view !== view);
+    if (this.#held.length < length) this.dropped.push(view);
     return this.#held.length < length;
   }
 
   release(isReleased: (view: RequestView) => boolean, reply?: Answerer): void {
     const released = new Set(this.#held.filter(({ view }) => isReleased(view)));
     this.#held = this.#held.filter((held) => !released.has(held));
+    this.dropped = this.dropped.filter((view) => !isReleased(view));
     for (const { release } of released) release(reply);
   }
 

@@ -1,7 +1,7 @@
 import { within } from '../base/waiting';
 import { Explained } from '../matching/explanation';
 import { Matcher } from '../matching/matcher';
-import { toSeenResponse } from '../matching/request-view';
+import { toSeenResponse, type RequestView } from '../matching/request-view';
 import type { SeenResponse } from '../matching/types';
 import { answererOf } from '../mocks/behaviours';
 import { requestChangerOf } from '../mocks/changes';
@@ -41,10 +41,13 @@ export async function releaseRequests(session: Session, spec: unknown, reply: un
   const matcher = named ?? Matcher.EVERYTHING;
   // A request that comes after its hold has ended just goes on. In any other case it has to be here to be released.
   if (answerer || !endsHold) {
-    const isHeld = await scenario.log.changes.until(WAIT_SECONDS * 1000, () =>
-      holds.pending.some((view) => matcher.match(view)),
+    const isAmong = (views: RequestView[]) => views.some((view) => matcher.match(view));
+    // If the page has dropped it, there is nothing to release. But a retry must not find the hold gone, so that is waited for.
+    await scenario.log.changes.until(
+      WAIT_SECONDS * 1000,
+      () => isAmong(holds.pending) || (!endsHold && isAmong(holds.dropped)),
     );
-    if (!isHeld)
+    if (!isAmong(holds.pending) && !isAmong(holds.dropped))
       throw new Explained({
         headline: `No held request matched ${matcher.text}`,
         closest: nearestRequest(matcher, holds.pending, baseUrl),

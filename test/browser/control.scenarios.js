@@ -94,7 +94,7 @@ Scenario('a page may abort a paused request', async ({ I }) => {
   );
   I.seeRequest('/held');
   assert.equal(await I.inPage(() => (window.controller.abort(), window.got)), 'AbortError');
-  I.releaseRequests('/held', { body: 'too late' });
+  I.releaseRequests('*/held', { body: 'too late' });
   I.flushMocking();
   assert.equal(await I.fetchText('/after'), 'live GET /after');
 });

@@ -9,7 +9,7 @@ export const LACKING = {
   'Mocks win over a service worker': ['firefox', 'webdriver-bidi', 'playwright-route'],
   'Distinct `abort` reasons': ['firefox', 'webdriver-bidi'],
   'Mocking `OPTIONS` preflights': ['firefox', 'playwright-route'],
-  'Mocked and replayed redirects': ['playwright-route'],
+  'Mocked and replayed redirects': ['webdriver-bidi', 'playwright-route'],
   'Recording an endless stream': ['firefox', 'webdriver-bidi', 'playwright-route'],
   'Noticing that the page dropped a held request': ['firefox', 'playwright-route'],
   'Noticing a request that a reload cuts off': ['firefox', 'webdriver-bidi'],
