@@ -43,7 +43,7 @@ for (const name of DOCS.filter((each) => each !== 'docs/recipes.md')) {
       }
       const { I, fetch, scenario } = docsProject(name);
       await scenario('docs', async () => {
-        await I.mockRequest(['/api/users', '/api/orders'], []);
+        await I.mockRequest(['GET /api/users', '/api/orders'], []);
         await I.holdRequests('/api/search');
         await Promise.all([fetch('/api/users'), fetch('POST /api/orders', { body: { quantity: 2 } })]);
         void fetch('/api/search?q=tea');
