@@ -26,6 +26,8 @@ namespace MockRequest {
 declare global {
   namespace CodeceptJS {
     interface Methods extends Steps {}
+    // Under `nodenext` resolution, CodeceptJS's typings lose the link from `Methods` to `I`.
+    interface I extends Steps {}
   }
 }
 
