@@ -21,7 +21,6 @@ interface MochaTest {
   title: string;
   fn: (this: unknown) => unknown;
   titlePath(): string[];
-  retriedTest?(): MochaTest | undefined;
 }
 
 type MochaHook = (name: string, hook: (this: { currentTest: MochaTest }) => Promise<void>) => void;

@@ -57,7 +57,7 @@ export function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): 
   return entries.filter((entry) => !isBare(entry) || !answered.has(keyOf(read(entry.request))));
 }
 
-const TYPES: [path: string, type: 'a string' | 'a number' | 'an object' | 'a list'][] = [
+const TYPES: [path: string, type: 'a string' | 'an object' | 'a list'][] = [
   ['_scenario', 'a string'],
   ['_origins', 'an object'],
   ['_unmatched', 'a list'],
@@ -75,7 +75,6 @@ const TYPES: [path: string, type: 'a string' | 'a number' | 'an object' | 'a lis
 ];
 const IS = {
   'a string': (value: unknown) => typeof value === 'string',
-  'a number': (value: unknown) => typeof value === 'number',
   'an object': isRecord,
   'a list': Array.isArray,
 };

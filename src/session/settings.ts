@@ -9,6 +9,7 @@ import type { IgnoreOptions } from '../recordings/fields';
 import type { Origins } from '../recordings/har';
 import type { RedactOptions } from '../secrets/names';
 import { checkMode, checkOptions } from './check-options';
+import { toResourceType } from '../transports/resource-type';
 
 /** The options of one start, with every default filled in. */
 export interface Settings {
@@ -45,7 +46,7 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
   } = { ...general, ...specific };
   const baseUrl = url ?? (driverUrl && isHttpUrl(driverUrl) ? driverUrl : undefined);
   const types = resourceTypes ?? ['xhr'];
-  const named = new Set(types === 'all' ? [] : types.map((type) => type.replace(/^(fetch|eventsource)$/, 'xhr')));
+  const named = new Set(types === 'all' ? [] : types.map(toResourceType));
   return {
     mode: (specific.mode ?? fromEnvironment ?? mode ?? 'passthrough') as Mode,
     baseUrl,

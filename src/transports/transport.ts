@@ -57,3 +57,6 @@ export interface Transport {
 export type OpenTransport = (listener: TransportListener) => Promise<Transport>;
 
 export type CookieSource = Pick<Transport, 'cookies'>;
+
+/** A page that is navigating, crashed or showing a dialog answers no command until that is over. */
+export const BUSY_PAGE_MS = 1000;

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { toHeaderList, toHeaderMap, type HeaderMap } from '../../http/message';
+import { toResourceType } from '../resource-type';
 
 /* The parts of WebDriver BiDi's network module that are used. */
 export interface Bytes {
@@ -73,8 +74,8 @@ const BY_DESTINATION: Record<string, string> = {
 };
 
 export function resourceTypeOf({ navigation, request }: NetworkEvent): string {
-  const chromiums = request['goog:resourceType']?.toLowerCase();
-  if (chromiums) return chromiums.replace(/^(fetch|eventsource)$/, 'xhr');
+  const chromiums = request['goog:resourceType'];
+  if (chromiums) return toResourceType(chromiums);
   if (navigation) return 'document';
   if (request.initiatorType === 'beacon' || request.initiatorType === 'ping') return 'ping';
   return request.destination ? (BY_DESTINATION[request.destination] ?? 'other') : 'xhr';

@@ -1,9 +1,9 @@
 import type { Protocol } from 'devtools-protocol';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
-import type { TransportListener } from '../transport';
+import { BUSY_PAGE_MS, type TransportListener } from '../transport';
 import { NetworkWatch } from './network-watch';
-import { BUSY_PAGE_MS, Targets, type Target, type TargetListener } from './targets';
+import { Targets, type Target, type TargetListener } from './targets';
 
 /** Network events slow every request down, so they rest after this many in a row that had no use for them. */
 const REST_AFTER_REQUESTS = 50;

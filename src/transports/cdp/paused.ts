@@ -23,6 +23,7 @@ import { NOT_KEPT, missing, type Body } from '../observed';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import type { Network } from './network';
 import type { NetworkWatch } from './network-watch';
+import { toResourceType } from '../resource-type';
 
 export type Pause = Protocol.Fetch.RequestPausedEvent;
 
@@ -66,7 +67,7 @@ export class CdpRequest implements PausedRequest {
       this.request.body = Buffer.concat(pieces.map(({ bytes = '' }) => Buffer.from(bytes, 'base64')));
       if (pieces.some(({ bytes }) => bytes === undefined)) this.request.bodyWithheld = true;
     }
-    this.resourceType = resourceType.toLowerCase().replace(/^(fetch|eventsource)$/, 'xhr');
+    this.resourceType = toResourceType(resourceType);
     this.frame = frameId;
     this.#requestId = requestId;
     this.#networkId = networkId ?? requestId;

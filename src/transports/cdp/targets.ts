@@ -2,10 +2,9 @@ import type { Protocol } from 'devtools-protocol';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { Replies, type CdpMessage } from './replies';
+import { BUSY_PAGE_MS } from '../transport';
 
 const TYPES = ['page', 'iframe', 'worker', 'shared_worker', 'service_worker'];
-/** A page that is navigating, crashed or showing a dialog answers no command until that is over. */
-export const BUSY_PAGE_MS = 1000;
 
 export interface Target {
   info: Protocol.Target.TargetInfo;

@@ -2,10 +2,9 @@ import type { Protocol } from 'devtools-protocol';
 import { getOrAdd } from '../../base/collections';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
-import type { Transport, TransportListener } from '../transport';
+import { BUSY_PAGE_MS, type Transport, type TransportListener } from '../transport';
 import { Network } from './network';
 import { CdpRequest, type CdpLink, type Pause } from './paused';
-import { BUSY_PAGE_MS } from './targets';
 
 /**
  * Pauses requests at the browser target, the only place that sees popups, cross-site frames and workers from their

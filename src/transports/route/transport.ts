@@ -17,7 +17,15 @@ import { unlessGone } from '../channel';
 import { exactBody } from '../decoded-body';
 import { missing, observed } from '../observed';
 import { CONTROLLING_WORKER, warnOfServiceWorker } from '../service-worker';
-import type { LiveResponse, PausedRequest, Transport, TransportListener, Want } from '../transport';
+import {
+  BUSY_PAGE_MS,
+  type LiveResponse,
+  type PausedRequest,
+  type Transport,
+  type TransportListener,
+  type Want,
+} from '../transport';
+import { toResourceType } from '../resource-type';
 
 /* The parts of Playwright's API that are used. */
 interface Request {
@@ -52,8 +60,6 @@ interface Context {
   cookies(): Promise<BrowserCookie[]>;
   pages(): { evaluate(expression: string): Promise<unknown> }[];
 }
-
-const BUSY_PAGE_MS = 1000;
 
 /** For Playwright's Firefox and WebKit, which speak neither CDP nor BiDi to us. */
 export async function openRoute(context: Context, listener: TransportListener): Promise<Transport> {
@@ -93,7 +99,7 @@ class RouteRequest implements PausedRequest {
     private readonly source: Request,
     private readonly route: Route | undefined,
   ) {
-    this.resourceType = source.resourceType().replace(/^(fetch|eventsource)$/, 'xhr');
+    this.resourceType = toResourceType(source.resourceType());
   }
 
   async fulfil(response: HttpResponse): Promise<void> {

@@ -1,0 +1,4 @@
+/** A resource type as `PausedRequest` names it. CDP does not tell `fetch` and `eventsource` from `xhr`. */
+export function toResourceType(name: string): string {
+  return name.toLowerCase().replace(/^(fetch|eventsource)$/, 'xhr');
+}
