@@ -1,27 +1,11 @@
 import { inspect, types } from 'node:util';
 import { closest, distance } from 'fastest-levenshtein';
+import { shorten } from './text';
 
 export const { isRegExp } = types;
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
-}
-
-export function toArray<T>(value: T | T[] | undefined): T[] {
-  if (value === undefined) return [];
-  return Array.isArray(value) ? value : [value];
-}
-
-export function shorten(text: string, length = 80): string {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
-}
-
-export function messageOf(error: unknown): string {
-  return types.isNativeError(error) || error instanceof Error ? error.message : String(error);
-}
-
-export function count(amount: number, one: string, many = `${one}s`): string {
-  return `${amount} ${amount === 1 ? one : many}`;
 }
 
 export function refuse(what: string, expected: string, value: unknown): never {

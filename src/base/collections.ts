@@ -32,3 +32,8 @@ export function collect<T>(pairs: Iterable<readonly [string, T]>): Record<string
     [...groups].map(([name, group]) => [name, group.length === 1 ? group[0]![1] : group.map(([, value]) => value)]),
   );
 }
+
+export function toArray<T>(value: T | T[] | undefined): T[] {
+  if (value === undefined) return [];
+  return Array.isArray(value) ? value : [value];
+}

@@ -1,3 +1,5 @@
+import { formatSize } from './text';
+
 const MB = 1024 * 1024;
 
 /** Each limit is listed with its reason in docs/limits.md. */
@@ -9,12 +11,6 @@ export const LIMITS = {
   logBytes: 256 * MB,
   logRequests: 100_000,
 };
-
-export function formatSize(bytes: number): string {
-  if (bytes < 1024) return `${bytes} B`;
-  const [amount, unit] = bytes < MB ? [bytes / 1024, 'kB'] : [bytes / MB, 'MB'];
-  return `${Number(amount.toFixed(1))} ${unit}`;
-}
 
 export const BODY_TOO_LARGE = `its body is over the body size limit of ${formatSize(LIMITS.bodyBytes)}`;
 

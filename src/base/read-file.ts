@@ -1,12 +1,8 @@
-import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { printParseErrorCode, visit } from 'jsonc-parser';
-import { messageOf } from './checks';
-import { LIMITS, checkDepth, formatSize } from './limits';
-
-/** The file's bytes were read, and are not what its format requires. */
-export class BrokenFile extends Error {}
+import { LIMITS } from './limits';
+import { decodeText, parseJson, parseYaml } from './parse';
+import { formatSize, messageOf } from './text';
 
 type Limit = 'fileBytes' | 'bodyBytes';
 
@@ -44,79 +40,12 @@ function readWithin<T>(limit: Limit, file: string, read: () => T): T {
   }
 }
 
-/** UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page is refused, as it could only be guessed. */
-export function decodeText(bytes: Buffer, name: string): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return new TextDecoder('utf-16le').decode(bytes);
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return new TextDecoder('utf-16be').decode(bytes);
-  const text = bytes.toString().replace(/^\uFEFF+/, '');
-  if (isUtf8(bytes)) return text;
-  const line = lineAt(text, text.indexOf('\uFFFD'));
-  throw new BrokenFile(`${name}:${line} is not UTF-8 or UTF-16 text. Save the file as UTF-8.`);
-}
-
 export function readText(file: string): string {
   return decodeText(readBytes(file), displayPath(file));
-}
-
-export function parseJson(text: string, name: string): unknown {
-  let data: unknown;
-  try {
-    data = JSON.parse(text);
-  } catch {
-    // The engine's message is left out: it quotes the text, which may hold a secret.
-    refuseMergeMarkers(text, name);
-    throw new BrokenFile(text.trim() ? describeJsonError(text, name) : `${name}:1 is empty, where JSON was expected.`);
-  }
-  checkDepth(data, name);
-  return data;
-}
-
-export async function parseYaml(text: string, name: string): Promise<unknown> {
-  refuseMergeMarkers(text, name);
-  const { parse, YAMLParseError } = await import('yaml');
-  let data: unknown;
-  try {
-    data = parse(text.replace(/\r\n?/g, '\n'), { merge: true, prettyErrors: false, logLevel: 'error' });
-  } catch (error) {
-    const line = error instanceof YAMLParseError ? `:${lineAt(text.replace(/\r\n?/g, '\n'), error.pos[0])}` : '';
-    const isTooDeep = /call stack/.test(messageOf(error));
-    const cause = isTooDeep ? `it is deeper than the nesting limit of ${LIMITS.jsonDepth} levels` : messageOf(error);
-    throw new BrokenFile(`${name}${line} is not valid YAML: ${cause}.`);
-  }
-  checkDepth(data, name);
-  return data;
 }
 
 /** A JSON file by its extension, else YAML. */
 export async function readData(file: string): Promise<unknown> {
   const parse = /\.json$/i.test(file) ? parseJson : parseYaml;
   return await parse(readText(file), displayPath(file));
-}
-
-function lineAt(text: string, offset: number): number {
-  return text.slice(0, offset).split(/\r\n?|\n/).length;
-}
-
-function refuseMergeMarkers(text: string, name: string): void {
-  const marker = /^(<{7}|>{7})( |$)/m.exec(text);
-  if (marker)
-    throw new BrokenFile(`${name}:${lineAt(text, marker.index)} has a merge conflict marker. Resolve the conflict.`);
-}
-
-function describeJsonError(text: string, name: string): string {
-  let found = `${name} is not valid JSON.`;
-  try {
-    const onError = (code: number, offset: number) => {
-      const cause = printParseErrorCode(code)
-        .replace(/\B[A-Z]/g, ' $&')
-        .toLowerCase();
-      found = `${name}:${lineAt(text, offset)} is not valid JSON: ${cause}.`;
-      throw new BrokenFile(found);
-    };
-    visit(text, { onError }, { disallowComments: true });
-  } catch {
-    // The first error is the one to show; the visitor has no other way to stop.
-  }
-  return found;
 }

@@ -1,11 +1,13 @@
-import { count } from '../base/checks';
 import { displayPath } from '../base/read-file';
-import { NetworkError } from '../http/message';
+import { count } from '../base/text';
+import { replaceFile, withLock } from '../base/write-file';
+import { NetworkError, asksForPage } from '../http/message';
 import { findSecrets } from '../recordings/audit';
 import { readHar } from '../recordings/read-har';
-import { replaceFile, serialiseHar, withLock } from '../recordings/write-har';
+import { serialiseHar } from '../recordings/write-har';
 import type { RedactOptions } from '../secrets/names';
-import { recordingsIn, type Outcome } from './folder';
+import type { Outcome } from './command';
+import { recordingsIn } from './folder';
 
 interface Problem {
   file: string;
@@ -45,9 +47,8 @@ export async function check(
     }
     stored.har.entries.forEach((entry, index) => {
       const outcome = contract && entry.outcome();
-      const isPage = entry.request.headers.accept?.startsWith('text/html');
-      const drift =
-        outcome && !(outcome instanceof NetworkError) && !isPage ? contract.check(entry.request, outcome) : undefined;
+      if (!outcome || outcome instanceof NetworkError || asksForPage(entry.request)) return;
+      const drift = contract.check(entry.request, outcome);
       if (drift)
         problems.push({
           file,

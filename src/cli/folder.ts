@@ -1,19 +1,11 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { messageOf } from '../base/checks';
 import { byText } from '../base/collections';
 import { displayPath } from '../base/read-file';
+import { messageOf } from '../base/text';
+import { FILE_NAME } from '../recordings/har';
 import { readHar, type HarFile } from '../recordings/read-har';
-
-/** The command was not given what it needs. */
-export class UsageError extends Error {}
-
-/** What a command found: for programs, for people, and whether it counts as a failure. */
-export interface Outcome {
-  json: unknown;
-  text: string;
-  hasProblems?: boolean;
-}
+import { UsageError } from './command';
 
 export type Stored = { file: string; name: string } & (
   { har: HarFile; error?: undefined } | { har?: undefined; error: string }
@@ -27,7 +19,7 @@ export function* recordingsIn(folder: string): Generator<Stored> {
     );
   }
   const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
-    (name) => path.basename(name) === 'recording.har',
+    (name) => path.basename(name) === FILE_NAME,
   );
   for (const relative of files.sort(byText)) {
     const file = path.join(folder, relative);

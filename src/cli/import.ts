@@ -1,18 +1,19 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { count } from '../base/checks';
 import { displayPath } from '../base/read-file';
+import { count } from '../base/text';
+import { replaceFile, withLock } from '../base/write-file';
 import { isHttpUrl } from '../http/url';
 import { announcedBy } from '../mocks/cors';
 import { recordingIdOf } from '../polly/request';
 import { redactorOf, rewrite } from '../recordings/audit';
 import type { Entry } from '../recordings/entry';
 import { fieldReader } from '../recordings/fields';
-import type { Origins } from '../recordings/har';
+import { FILE_NAME, type Origins } from '../recordings/har';
 import { readHar, withoutEmptyRevalidations } from '../recordings/read-har';
-import { replaceFile, serialiseHar, withLock } from '../recordings/write-har';
+import { serialiseHar } from '../recordings/write-har';
 import type { RedactOptions } from '../secrets/names';
-import { UsageError, type Outcome } from './folder';
+import { UsageError, type Outcome } from './command';
 
 export interface ImportOptions {
   redact: RedactOptions;
@@ -33,7 +34,7 @@ export async function importHar(
   if (wanted.length === 0) throw new Error(`${source} has no HTTP request to import.`);
   const mask = redactorOf(all, redact);
   const entries = wanted.map((entry) => ({ ...rewrite(entry, mask), _origins: _origins ?? entry.har._origins }));
-  const file = path.join(folder, recordingIdOf(name), 'recording.har');
+  const file = path.join(folder, recordingIdOf(name), FILE_NAME);
   await withLock(file, async () => {
     if (existsSync(file) && !force)
       throw new Error(`${displayPath(file)} exists. Choose another name, or replace it with --force.`);

@@ -1,8 +1,9 @@
 import { statSync } from 'node:fs';
-import { formatSize } from '../base/limits';
 import { displayPath } from '../base/read-file';
-import { recordingsIn, type Outcome } from './folder';
-import { formatAge, formatTable, toIsoDate } from './table';
+import { formatSize } from '../base/text';
+import type { Outcome } from './command';
+import { recordingsIn } from './folder';
+import { formatAge, formatTable, toIsoDate } from './format';
 
 export function list(folder: string): Outcome {
   const recordings = Array.from(recordingsIn(folder), ({ name, file, har, error }) => {

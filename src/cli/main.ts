@@ -1,9 +1,11 @@
 #!/usr/bin/env node
 import path from 'node:path';
 import { Command, CommanderError } from 'commander';
-import { messageOf } from '../base/checks';
+import { ourVersion } from '../base/package';
+import { messageOf } from '../base/text';
+import { DEFAULT_FOLDER } from '../recordings/har';
 import type { RedactOptions } from '../secrets/names';
-import { UsageError, type Outcome } from './folder';
+import { UsageError, type Outcome } from './command';
 
 const EXIT = { problems: 1, usage: 2 };
 
@@ -51,8 +53,8 @@ function withRedactFlags(command: Command): Command {
 
 const program = new Command('mock-request')
   .description("Looks after codeceptjs-mock-request's recordings.")
-  .version((require('../../package.json') as { version: string }).version)
-  .option('--dir <folder>', 'the recordings folder', 'data/requests')
+  .version(ourVersion())
+  .option('--dir <folder>', 'the recordings folder', DEFAULT_FOLDER)
   .option('--json', 'print the result as JSON')
   .addHelpText('after', '\nExit codes: 0 all is well; 1 problems were found, or the work was refused; 2 wrong usage.')
   .configureHelp({ showGlobalOptions: true })

@@ -1,14 +1,16 @@
 import { realpathSync, statSync } from 'node:fs';
 import { rm, rmdir } from 'node:fs/promises';
 import path from 'node:path';
-import { count } from '../base/checks';
 import { displayPath } from '../base/read-file';
+import { count } from '../base/text';
 import { ignore } from '../base/waiting';
-import { entryIdentity, type HarEntry } from '../recordings/har';
+import { replaceFile, withLock } from '../base/write-file';
+import { entryIdentity, titleInOwner, type HarEntry } from '../recordings/har';
 import { readLastRun, type LastRun } from '../recordings/last-run';
-import { replaceFile, serialiseHar, withLock } from '../recordings/write-har';
+import { serialiseHar } from '../recordings/write-har';
 import { Redactor } from '../secrets/redactor';
-import { recordingsIn, type Outcome } from './folder';
+import type { Outcome } from './command';
+import { recordingsIn } from './folder';
 
 export async function prune(folder: string, write: boolean): Promise<Outcome> {
   const stored = [...recordingsIn(folder)];
@@ -73,6 +75,6 @@ function keeper({ excused }: LastRun, used: LastRun['used'][string] | undefined)
     const owner = entry._scenario;
     if (replayed.has(entryIdentity(entry)) || used?.owners.includes(owner ?? '')) return true;
     // An entry that names no scenario could be needed by any that did not get to show it.
-    return owner === undefined ? excused.length > 0 : excused.includes(owner.replace(/ \(start \d+\)$/, ''));
+    return owner === undefined ? excused.length > 0 : excused.includes(titleInOwner(owner));
   };
 }

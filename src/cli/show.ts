@@ -2,14 +2,15 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { minBy } from '../base/collections';
-import { formatSize } from '../base/limits';
 import { displayPath } from '../base/read-file';
+import { formatSize } from '../base/text';
 import { NetworkError } from '../http/message';
 import { redactorFor } from '../recordings/capture';
 import { renderReport } from '../report/page';
 import type { ReportedRequest } from '../report/rows';
-import { UsageError, recordingsIn, type Outcome, type Stored } from './folder';
-import { formatAge, formatTable, toIsoDate } from './table';
+import { UsageError, type Outcome } from './command';
+import { recordingsIn, type Stored } from './folder';
+import { formatAge, formatTable, toIsoDate } from './format';
 
 export function show(folder: string, wanted: string, html: string | boolean | undefined): Outcome {
   const { name, file, har, error } = findRecording(folder, wanted);

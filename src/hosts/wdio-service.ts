@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { messageOf } from '../base/checks';
+import { messageOf } from '../base/text';
+import { ignore } from '../base/waiting';
 import type { MockRequestConfig } from '../session/config';
 import { Session } from '../session/session';
 import { STEP_NAMES, Steps } from '../session/steps';
@@ -116,7 +117,7 @@ export class MockRequestService {
     const begin = (test: MochaTest) => {
       const started = this.#begin(test.titlePath().slice(0, -1).join(' '), test.title);
       this.#guard(test, started);
-      return started.catch(() => undefined);
+      return started.catch(ignore);
     };
     (globals.beforeEach ?? globals.setup)?.('start mocking', function () {
       return begin(this.currentTest);

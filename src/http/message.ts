@@ -21,7 +21,14 @@ export interface HttpResponse {
   bodyMissing?: string;
 }
 
+export type ResponseBody = Pick<HttpResponse, 'body' | 'bodyMissing'>;
+export type ResponseHead = Omit<HttpResponse, keyof ResponseBody>;
+
 export const NO_BODY: Buffer = Buffer.alloc(0);
+
+export function missingBody(reason: string): ResponseBody {
+  return { body: NO_BODY, bodyMissing: reason };
+}
 
 export const ABORT_REASONS = [
   'failed',
@@ -92,8 +99,12 @@ export function isValidHeader({ name, value }: Header): boolean {
   return /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !/[\0\r\n]/.test(value);
 }
 
-export function isRedirect(response: Pick<HttpResponse, 'status' | 'headers'>): boolean {
+export function isRedirect(response: ResponseHead): boolean {
   return [301, 302, 303, 307, 308].includes(response.status) && 'location' in response.headers;
+}
+
+export function asksForPage({ headers }: HttpRequest): boolean {
+  return headers.accept?.startsWith('text/html') ?? false;
 }
 
 export function allowsBody(method: string, status: number): boolean {

@@ -1,8 +1,8 @@
 import http from 'node:http';
 import https from 'node:https';
 import tls from 'node:tls';
-import { messageOf } from '../base/checks';
 import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
+import { messageOf } from '../base/text';
 import { decompress } from './body';
 import { NetworkError, headerOf, withoutHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from './message';
 

@@ -1,7 +1,8 @@
 import { METHODS } from 'node:http';
-import { checkKeys, checkText, isRecord, isRegExp, likelyMeant, messageOf, refuse } from '../base/checks';
+import { checkKeys, checkText, isRecord, isRegExp, likelyMeant, refuse } from '../base/checks';
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
+import { messageOf } from '../base/text';
 import { contentTypeOf } from '../http/body';
 import { subsetDifferences, type Difference } from './difference';
 import { graphQLCalls, operationOf } from './graphql-call';

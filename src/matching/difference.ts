@@ -1,15 +1,11 @@
 import { isRecord, isRegExp, unwrapSecret } from '../base/checks';
+import { matchesPattern } from '../base/text';
 
 /** One reason why a request is not the one expected. An undefined side is absent. */
 export interface Difference {
   field: string;
   expected: unknown;
   actual: unknown;
-}
-
-/** Stateless, whatever flags the user's RegExp has. */
-export function matchesPattern(pattern: RegExp, text: string): boolean {
-  return text.search(pattern) >= 0;
 }
 
 /**

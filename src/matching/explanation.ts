@@ -1,4 +1,5 @@
-import { isRegExp, shorten } from '../base/checks';
+import { isRegExp } from '../base/checks';
+import { shorten } from '../base/text';
 import type { HttpRequest } from '../http/message';
 import type { Difference } from './difference';
 
@@ -55,7 +56,7 @@ export function formatExplanation({ headline, facts = [], closest, advice, quote
 }
 
 /** Both sides, masked, and cut to the stretch where they part. */
-export function showDifference({ field, expected, actual }: Difference, mask: Mask): [string, string] {
+function showDifference({ field, expected, actual }: Difference, mask: Mask): [string, string] {
   const [left, right] = [showValue(field, expected, mask), showValue(field, actual, mask)];
   let same = 0;
   while (same < left.length && left[same] === right[same]) same++;

@@ -1,6 +1,6 @@
 import { collect } from '../base/collections';
+import { escapeRegExp, matchesPattern } from '../base/text';
 import { decode, plainPath, splitUrl } from '../http/url';
-import { matchesPattern } from './difference';
 import type { Params, RequestView } from './request-view';
 
 export interface UrlPattern {
@@ -12,10 +12,6 @@ export interface UrlPattern {
 }
 
 const ANY_ORIGIN = '[a-z]+://[^/]+';
-
-export function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-}
 
 export function compileUrlPattern(pattern: string | RegExp, baseUrl?: string): UrlPattern {
   if (typeof pattern !== 'string') {

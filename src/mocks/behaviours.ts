@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
-import { checkChoice, checkKeys, checkNumber, count, isRecord, refuse } from '../base/checks';
+import { checkChoice, checkKeys, checkNumber, isRecord, refuse } from '../base/checks';
+import { count } from '../base/text';
 import { isCommonMethod, isMethodName } from '../matching/condition';
 import { Explained } from '../matching/explanation';
 import type { SeenRequest } from '../matching/types';

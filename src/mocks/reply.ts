@@ -1,16 +1,8 @@
 import path from 'node:path';
-import {
-  checkChoice,
-  checkKeys,
-  checkNumber,
-  checkText,
-  isRecord,
-  messageOf,
-  refuse,
-  unwrapSecret,
-} from '../base/checks';
+import { checkChoice, checkKeys, checkNumber, checkText, isRecord, refuse, unwrapSecret } from '../base/checks';
 import { BODY_TOO_LARGE, LIMITS, checkDepth } from '../base/limits';
 import { readBytes } from '../base/read-file';
+import { messageOf } from '../base/text';
 import { asText } from '../http/body';
 import {
   ABORT_REASONS,
@@ -95,12 +87,12 @@ export function checkHeaders(what: string, headers: unknown): HeaderMap {
 export function encodeBody(what: string, given: unknown): EncodedBody | undefined {
   const body = unwrapSecret(given);
   if (body === undefined) return undefined;
-  const encoded = toBytes(what, body);
+  const encoded = encode(what, body);
   if (encoded.bytes.length > LIMITS.bodyBytes) throw new RangeError(`${what} cannot be sent: ${BODY_TOO_LARGE}.`);
   return encoded;
 }
 
-function toBytes(what: string, body: unknown): EncodedBody {
+function encode(what: string, body: unknown): EncodedBody {
   if (body === null || typeof body === 'string')
     return { bytes: Buffer.from(body ?? ''), type: undefined, isText: true };
   if (ArrayBuffer.isView(body))

@@ -2,7 +2,7 @@ import type { Matcher } from '../matching/matcher';
 import type { RequestView } from '../matching/request-view';
 import type { RequestChanger, ResponseChanger } from './changes';
 import { Holds } from './holds';
-import type { Call, Mock, Rule } from './mock';
+import type { Call, Mock, MockBehaviour, Rule } from './mock';
 import { MockList } from './mock-list';
 
 /** Everything that the steps have declared. */
@@ -11,6 +11,10 @@ export class RuleBook {
   requestChanges: (Rule & { change: RequestChanger })[] = [];
   responseChanges: (Rule & { change: ResponseChanger })[] = [];
   readonly holds = new Holds();
+
+  addMock(declared: Rule & MockBehaviour): void {
+    this.mocks.add({ ...declared, calls: 0 });
+  }
 
   /** Takes a call from the newest mock that matches. Counting here, with nothing awaited, keeps concurrent calls exact. */
   claim(view: RequestView, resourceType: string, isPreflight: boolean): { mock: Mock; call: Call } | undefined {

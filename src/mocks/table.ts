@@ -1,8 +1,9 @@
 import { readdirSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { isRecord, messageOf } from '../base/checks';
+import { isRecord } from '../base/checks';
 import { byText } from '../base/collections';
 import { displayPath, readData, readText } from '../base/read-file';
+import { messageOf } from '../base/text';
 import { Matcher } from '../matching/matcher';
 import { responseBehaviour, sequenceBehaviour } from './behaviours';
 import type { MockBehaviour } from './mock';
@@ -26,7 +27,7 @@ export async function readTables(location: string, baseUrl?: string): Promise<Ta
   return rows;
 }
 
-export function parseTable(table: unknown, file: string, baseUrl?: string): TableRow[] {
+function parseTable(table: unknown, file: string, baseUrl?: string): TableRow[] {
   const name = displayPath(file);
   if (!isRecord(table) || Object.keys(table).length === 0) {
     throw new Error(`${name} must hold a table of requests and replies, such as { "GET /api/users": { "body": [] } }.`);

@@ -5,13 +5,11 @@ import type { Job } from './job';
 /** Polly's request class with the private members that are used here. Polly does not export it. */
 export interface PollyRequest extends Request<{ job: Job }> {
   config: PollyConfig;
-  identifiers: { method?: string; url?: string; headers?: Record<string, string | string[]>; body?: unknown };
   readonly shouldIntercept: boolean;
   readonly shouldPassthrough: boolean;
   readonly _interceptor: { shouldPassthrough: boolean };
   /** Ours: the request as listeners have left it. */
   current(): HttpRequest;
-  abort(): void;
   respond(response: Partial<Response>): Promise<void>;
   _emit(event: string, ...args: unknown[]): Promise<void>;
   _identify(): Promise<void>;

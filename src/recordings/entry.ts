@@ -1,4 +1,5 @@
-import { isRecord, messageOf } from '../base/checks';
+import { isRecord } from '../base/checks';
+import { messageOf } from '../base/text';
 import { contentTypeOf, isForm } from '../http/body';
 import {
   NO_BODY,
@@ -44,7 +45,7 @@ export class Entry {
     const { response } = this.har;
     const status = Number(response?.status);
     const content = response?.content ?? {};
-    if (status <= 0) return NetworkError.from(asText(response?._error) || asText(response?._failureText) || 'failed');
+    if (status <= 0) return NetworkError.from(textOf(response?._error) || textOf(response?._failureText) || 'failed');
     const headers = readHeaders(response?.headers);
     const statusText =
       typeof response?.statusText === 'string' ? response.statusText.replace(/[\0\r\n]/g, '') : undefined;
@@ -53,7 +54,7 @@ export class Entry {
       return {
         ...head,
         body: NO_BODY,
-        bodyMissing: `its status, ${asText(response?.status) || 'none'}, is not one that a page can get`,
+        bodyMissing: `its status, ${textOf(response?.status) || 'none'}, is not one that a page can get`,
       };
     }
     if (this.har._writtenBy) {
@@ -61,7 +62,7 @@ export class Entry {
         if (typeof value === 'string' && value && isValidHeader({ name, value })) headers[name] ??= value;
       };
       if (status >= 300 && status < 400) fill('location', response?.redirectURL);
-      if (asText(content.mimeType).includes('/') && (content.text || content._file))
+      if (textOf(content.mimeType).includes('/') && (content.text || content._file))
         fill('content-type', content.mimeType);
       // A browser's export shows what its cache made of a 304. The page saw a 200, and ours has no such cache.
       if (status === 304 && !content.text && !content._file)
@@ -83,7 +84,7 @@ export class Entry {
   #readBody(content: HarContent, headers: HeaderMap): Buffer {
     const attached = this.#attached(content);
     if (attached) return unpackIfPacked(attached, headerOf({ headers }, 'content-encoding'));
-    if (content._missing) throw new Error(asText(content._missing));
+    if (content._missing) throw new Error(textOf(content._missing));
     if (this.har._writtenBy) return foreignBody(content, headers, this.har._writtenBy);
     const text = content.text ?? '';
     const body = content.encoding === 'base64' ? decodeBase64(text) : Buffer.from(text);
@@ -92,7 +93,7 @@ export class Entry {
   }
 
   #attached({ _file, _sha1 }: HarContent): Buffer | undefined {
-    const name = asText(_file ?? _sha1);
+    const name = textOf(_file ?? _sha1);
     return name ? this.attachments(name) : undefined;
   }
 
@@ -103,7 +104,7 @@ export class Entry {
       url,
       headers: toRequestHeaders(readHeaders(headers)),
     };
-    const mimeType = asText(postData?.mimeType);
+    const mimeType = textOf(postData?.mimeType);
     const params = (postData?.params ?? []).filter(isRecord);
     if (postData?.text) {
       const isBase64 = (postData._encoding ?? postData.encoding) === 'base64';
@@ -111,7 +112,7 @@ export class Entry {
     } else if (params.length > 0 && isForm(mimeType || contentTypeOf(request))) {
       request.body = Buffer.from(
         new URLSearchParams(
-          params.map(({ name, value }): [string, string] => [asText(name), asText(value)]),
+          params.map(({ name, value }): [string, string] => [textOf(name), textOf(value)]),
         ).toString(),
       );
     } else if (postData) {
@@ -131,8 +132,8 @@ export class Entry {
   }
 }
 
-function asText(value: unknown): string {
-  if (isRecord(value)) return asText(value.message);
+function textOf(value: unknown): string {
+  if (isRecord(value)) return textOf(value.message);
   return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
 }
 
@@ -141,8 +142,8 @@ function readHeaders(list: unknown[] | undefined): HeaderMap {
   const headers = (list ?? []).filter(isRecord).flatMap(({ name, value }) =>
     [value]
       .flat()
-      .flatMap((each) => asText(each).split(/\r?\n/))
-      .map((line) => ({ name: asText(name), value: line })),
+      .flatMap((each) => textOf(each).split(/\r?\n/))
+      .map((line) => ({ name: textOf(name), value: line })),
   );
   return toHeaderMap(headers.filter(isValidHeader));
 }

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { groupBy } from '../base/collections';
 import { LIMITS } from '../base/limits';
+import { escapeRegExp } from '../base/text';
 import { asText, contentTypeOf, isForm } from '../http/body';
 import { isJsonDocument, jsonLeaves } from '../http/json-leaves';
 import type { HttpRequest } from '../http/message';
 import { parseMultipart } from '../http/multipart';
 import { plainPath, splitUrl } from '../http/url';
 import { Verbatim } from '../matching/explanation';
-import { escapeRegExp } from '../matching/url-pattern';
 
 /** Query names, and dotted JSON or form paths, that replay does not compare. `*` stands for any one key. */
 export interface IgnoreOptions {

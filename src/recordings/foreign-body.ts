@@ -1,5 +1,13 @@
 import { isUtf8 } from 'node:buffer';
-import { contentTypeOf, decompress, isTextType } from '../http/body';
+import {
+  charsetOf,
+  contentTypeOf,
+  decompress,
+  fitsLatin1,
+  isLatin1Charset,
+  isTextType,
+  isUtf8Charset,
+} from '../http/body';
 import { NO_BODY, headerOf, type HeaderMap } from '../http/message';
 import type { HarContent } from './har';
 
@@ -71,7 +79,7 @@ function unflaggedBytes(text: string, size: number | undefined, isPolly: boolean
   if (isPolly && HEX.test(text) && text.length % 2 === 0 && text.length !== size) return Buffer.from(text, 'hex');
   const decoded = decodeBase64(text);
   if (decoded && decoded.length === size) return decoded;
-  return text.length === size && !/[^\0-\xff]/.test(text) ? Buffer.from(text, 'latin1') : undefined;
+  return text.length === size && fitsLatin1(text) ? Buffer.from(text, 'latin1') : undefined;
 }
 
 function isGzip(bytes: Buffer): boolean {
@@ -94,10 +102,9 @@ export function unpackIfPacked(bytes: Buffer, coding?: string): Buffer {
 
 /** HAR text is Unicode, whatever charset the server used. */
 function encodeText(text: string, type: string, headers: HeaderMap): Buffer {
-  const charset = /charset="?([\w-]+)/i.exec(type)?.[1];
-  if (charset && /^(iso-8859-1|latin1|windows-1252)$/i.test(charset) && !/[^\0-\xff]/.test(text))
-    return Buffer.from(text, 'latin1');
-  const needsLabel = charset ? !/^utf-?8$/i.test(charset) : /^text\//i.test(type);
+  const charset = charsetOf(type);
+  if (charset && isLatin1Charset(charset) && fitsLatin1(text)) return Buffer.from(text, 'latin1');
+  const needsLabel = charset ? !isUtf8Charset(charset) : /^text\//i.test(type);
   if (needsLabel) headers['content-type'] = `${type.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`;
   return Buffer.from(text);
 }

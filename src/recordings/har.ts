@@ -3,6 +3,10 @@ import type { Header } from '../http/message';
 /** Raised with each change of the file's layout. test/fixtures/formats keeps a recording of every version. */
 export const FORMAT_VERSION = 1;
 
+export const DEFAULT_FOLDER = 'data/requests';
+/** Polly's name for the file in each recording's folder. */
+export const FILE_NAME = 'recording.har';
+
 export type Origins = Record<string, string>;
 
 /** The parts of HAR 1.2 that are read. Other tools' files may lack any of them, or hold other types. */
@@ -59,6 +63,15 @@ export interface HarLog {
   creator?: { name?: string; version?: string };
   entries: HarEntry[];
   _unanswered?: HarEntry[];
+}
+
+/** The `_scenario` of what a scenario records the nth time that it starts one recording. */
+export function ownerName(title: string | undefined, start: number): string | undefined {
+  return start === 1 ? title : `${title ?? ''} (start ${start})`.trim();
+}
+
+export function titleInOwner(owner: string): string {
+  return owner.replace(/ \(start \d+\)$/, '');
 }
 
 /** Tells an entry from the others in its file, across reads. */

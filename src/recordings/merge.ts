@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 
 import { groupBy } from '../base/collections';
-import { placeholdersIn, withoutPlaceholderNumbers } from '../secrets/placeholder';
+import { placeholdersIn, withSecretsAlike } from '../secrets/placeholder';
 import type { Entry } from './entry';
 import { keyOf, type FieldReader } from './fields';
 import type { HarEntry, Origins } from './har';
@@ -27,10 +27,7 @@ export interface MergeRules {
 export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): HarEntry[] {
   const { owner, origins, read } = rules;
   const player = new Player([], origins);
-  const keyFor = (entry: Entry) => {
-    const key = withoutPlaceholderNumbers(keyOf(read(player.requestOf(entry))));
-    return key.replace(/eyJ[\w-]+\.eyJ[\w-]+\.REDACTED/g, 'REDACTED');
-  };
+  const keyFor = (entry: Entry) => withSecretsAlike(keyOf(read(player.requestOf(entry))));
   const isOpen = (entry: Entry) => [owner, undefined].includes(entry.har._scenario) && !rules.wasReplayed(entry);
   const openByKey = groupBy(old.filter(isOpen), keyFor);
   const pairs = new Map<Entry, { har: HarEntry; before: Entry | undefined }>();

@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
-import { toArray } from '../base/checks';
+import { toArray } from '../base/collections';
+import { escapeRegExp } from '../base/text';
 import { asText } from '../http/body';
 import { isWithinDomain } from '../http/cookies';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { isHttpUrl } from '../http/url';
-import { escapeRegExp } from '../matching/url-pattern';
 import type { Origins } from './har';
 
 /** Carries an entry from the origins it was recorded at to those that have the same names now. */

@@ -1,4 +1,3 @@
-import { toArray } from '../base/checks';
 import { getOrAdd } from '../base/collections';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { remoteness } from '../matching/matcher';
@@ -64,16 +63,4 @@ export class Player {
       move: OriginMove.between(_origins, this.origins),
     })).move;
   }
-}
-
-/** A cookie that had an hour to live when it was recorded has an hour to live now. */
-export function withFreshCookies(response: HttpResponse, recordedAt: number): HttpResponse {
-  if (!response.headers['set-cookie']) return response;
-  const cookies = toArray(response.headers['set-cookie']).map((cookie) =>
-    cookie.replace(/(;\s*expires=)([^;]+)/i, (attribute, name: string, date: string) => {
-      const lifetime = Date.parse(date) - recordedAt;
-      return lifetime > 0 ? name + new Date(Date.now() + lifetime).toUTCString() : attribute;
-    }),
-  );
-  return { ...response, headers: { ...response.headers, 'set-cookie': cookies } };
 }

@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { isRecord } from '../base/checks';
-import { byText } from '../base/collections';
-import { BrokenFile, decodeText, displayPath, parseJson, readBytes, readPlainText } from '../base/read-file';
+import { BrokenFile, decodeText, parseJson } from '../base/parse';
+import { displayPath, readBytes, readPlainText } from '../base/read-file';
+import { checkEntry } from './check-entry';
 import { Entry, type Attachments } from './entry';
 import { keyOf, type FieldReader } from './fields';
-import { FORMAT_VERSION, type HarEntry, type HarLog } from './har';
+import { FORMAT_VERSION, type HarLog } from './har';
 import { isZip, unzipHar } from './zip';
 
 export interface HarFile {
@@ -44,51 +45,12 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
   return { log, entries: all.map((entry) => new Entry(entry, attachments)) };
 }
 
-/** Each scenario's entries together, so that workers saving in any order write the same file. */
-export function inFileOrder(entries: HarEntry[]): HarEntry[] {
-  return entries.toSorted((a, b) => byText(a._scenario ?? '', b._scenario ?? ''));
-}
-
 /** A bare 304 stands for the answer that the same request got in full elsewhere in the file. */
 export function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): Entry[] {
   const isBare = ({ har: { response } }: Entry) => response?.status === 304 && !response.content?.text;
   if (!entries.some(isBare)) return entries;
   const answered = new Set(entries.filter((entry) => !isBare(entry)).map(({ request }) => keyOf(read(request))));
   return entries.filter((entry) => !isBare(entry) || !answered.has(keyOf(read(entry.request))));
-}
-
-const TYPES: [path: string, type: 'a string' | 'an object' | 'a list'][] = [
-  ['_scenario', 'a string'],
-  ['_origins', 'an object'],
-  ['_unmatched', 'a list'],
-  ['_writtenBy', 'a string'],
-  ['startedDateTime', 'a string'],
-  ['request.method', 'a string'],
-  ['request.headers', 'a list'],
-  ['request.postData', 'an object'],
-  ['request.postData.text', 'a string'],
-  ['request.postData.params', 'a list'],
-  ['response', 'an object'],
-  ['response.headers', 'a list'],
-  ['response.content', 'an object'],
-  ['response.content.text', 'a string'],
-];
-const IS = {
-  'a string': (value: unknown) => typeof value === 'string',
-  'an object': isRecord,
-  'a list': Array.isArray,
-};
-const CHECKS = TYPES.map(([field, type]) => ({ field, type, keys: field.split('.') }));
-
-function checkEntry(entry: unknown, where: string): void {
-  if (!isRecord(entry) || !isRecord(entry.request) || typeof entry.request.url !== 'string') {
-    throw new BrokenFile(`${where} has no request.url.`);
-  }
-  for (const { field, type, keys } of CHECKS) {
-    const value = keys.reduce<unknown>((parent, key) => (isRecord(parent) ? parent[key] : undefined), entry);
-    if (value !== undefined && value !== null && !IS[type](value))
-      throw new BrokenFile(`${where}: ${field} must be ${type}.`);
-  }
 }
 
 function filesBeside(harFile: string): Attachments {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { count, messageOf } from '../base/checks';
 import { minBy } from '../base/collections';
 import { displayPath } from '../base/read-file';
+import { count, messageOf } from '../base/text';
 import type { HttpRequest } from '../http/message';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';

@@ -1,8 +1,8 @@
 import { parse as parseSetCookie } from 'set-cookie-parser';
-import { toArray } from '../base/checks';
-import { byText } from '../base/collections';
+import { byText, toArray } from '../base/collections';
 import { asText, contentTypeOf } from '../http/body';
 import {
+  NO_BODY,
   NetworkError,
   headerOf,
   toHeaderList,
@@ -78,7 +78,7 @@ function toHarResponse(response: HttpResponse) {
 }
 
 function toHarFailure({ reason }: NetworkError) {
-  return { ...toHarResponse({ status: 0, headers: {}, body: Buffer.alloc(0) }), _error: reason };
+  return { ...toHarResponse({ status: 0, headers: {}, body: NO_BODY }), _error: reason };
 }
 
 function encode(body?: Buffer): { text: string; encoding?: string } {

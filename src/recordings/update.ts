@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import { link, rm, rmdir, stat } from 'node:fs/promises';
 import path from 'node:path';
-import { BrokenFile, displayPath, readBytes } from '../base/read-file';
+import { BrokenFile } from '../base/parse';
+import { displayPath, readBytes } from '../base/read-file';
 import { ignore } from '../base/waiting';
+import { replaceFile, withLock } from '../base/write-file';
 import type { Entry } from './entry';
 import { entryIdentity, type HarEntry } from './har';
-import { inFileOrder, readHar, type HarFile } from './read-har';
-import { replaceFile, serialiseHar, withLock } from './write-har';
+import { readHar, type HarFile } from './read-har';
+import { inFileOrder, serialiseHar } from './write-har';
 
 export type Undo = () => Promise<void>;
 

@@ -1,6 +1,6 @@
-import { messageOf } from '../base/checks';
-import { LIMITS, formatSize } from '../base/limits';
-import { BrokenFile } from '../base/read-file';
+import { LIMITS } from '../base/limits';
+import { BrokenFile } from '../base/parse';
+import { formatSize, messageOf } from '../base/text';
 import type { Attachments } from './entry';
 
 export function isZip(bytes: Buffer): boolean {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { count } from '../base/checks';
 import { groupBy } from '../base/collections';
+import { count } from '../base/text';
 import type { Redactor } from '../secrets/redactor';
 import { PAGE_SCRIPT } from './page-script';
 import { PAGE_STYLE } from './page-style';

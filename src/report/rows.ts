@@ -1,4 +1,4 @@
-import { formatSize } from '../base/limits';
+import { formatSize } from '../base/text';
 import { asText } from '../http/body';
 import { toHeaderList, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
 import { formatExplanation, type Explanation } from '../matching/explanation';

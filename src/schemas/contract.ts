@@ -2,7 +2,7 @@ import { contentTypeOf } from '../http/body';
 import { allowsBody, type HttpRequest, type HttpResponse } from '../http/message';
 import { splitUrl } from '../http/url';
 import type { Explanation } from '../matching/explanation';
-import { OpenApiDocument, type ResponseObject } from './openapi-document';
+import { OpenApiDocument, fromRoot, type ResponseObject } from './openapi-document';
 import { Validator } from './validator';
 
 const SHOWN_BREACHES = 8;
@@ -19,8 +19,7 @@ export class Contract {
 
   private constructor(private readonly document: OpenApiDocument) {
     this.#validator = new Validator(document.name);
-    this.#prefixes =
-      document.servers.length > 0 ? document.servers.map((url) => splitUrl(url).path.replace(/^\.?\/?/, '/')) : ['/'];
+    this.#prefixes = document.servers.length > 0 ? document.servers.map((url) => fromRoot(splitUrl(url).path)) : ['/'];
   }
 
   static async read(file: string): Promise<Contract> {

@@ -9,8 +9,10 @@ import {
   type GraphQLSchema,
   type IntrospectionQuery,
 } from 'graphql';
-import { isRecord, messageOf, refuse } from '../base/checks';
-import { displayPath, parseJson, readText } from '../base/read-file';
+import { isRecord, refuse } from '../base/checks';
+import { parseJson } from '../base/parse';
+import { displayPath, readText } from '../base/read-file';
+import { messageOf } from '../base/text';
 import { graphQLCalls, type GraphQLCall } from '../matching/graphql-call';
 import type { MockBehaviour } from '../mocks/mock';
 import { prepareReply } from '../mocks/reply';

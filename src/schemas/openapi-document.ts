@@ -1,9 +1,9 @@
 import { fileURLToPath } from 'node:url';
 import { $RefParser } from '@apidevtools/json-schema-ref-parser';
-import { isRecord, messageOf } from '../base/checks';
+import { isRecord } from '../base/checks';
 import { displayPath, readData } from '../base/read-file';
+import { escapeRegExp, messageOf } from '../base/text';
 import { plainPath } from '../http/url';
-import { escapeRegExp } from '../matching/url-pattern';
 
 export type Schema = Record<string, unknown> | boolean;
 
@@ -37,6 +37,11 @@ export function nameOfSchema(schema: object): string | undefined {
 
 export function nameInRef(ref: string): string {
   return ref.replace(/.*\//, '').replace(/\.(json|ya?ml)$/, '');
+}
+
+/** A server's path may be written `v1`, `./v1` or `/v1`. */
+export function fromRoot(path: string): string {
+  return path.replace(/^\.?\/?/, '/');
 }
 
 /** An OpenAPI 3 document with its `$ref`s resolved, so its schemas may be circular. */

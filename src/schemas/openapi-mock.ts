@@ -1,10 +1,11 @@
 import { checkKeys, checkText, isRecord } from '../base/checks';
+import { asksForPage } from '../http/message';
 import { splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
 import type { RequestView } from '../matching/request-view';
 import type { MockBehaviour } from '../mocks/mock';
 import { prepareReply } from '../mocks/reply';
-import { OpenApiDocument, type MediaType, type ResponseObject } from './openapi-document';
+import { OpenApiDocument, fromRoot, type MediaType, type ResponseObject } from './openapi-document';
 import { sampleOf } from './sample';
 import { checkSeed } from './seed';
 import { Validator } from './validator';
@@ -22,7 +23,7 @@ export async function openApiBehaviour(
   const urls = url === undefined ? document.servers : [checkText('The url', url)];
   const servers = (urls.length > 0 ? urls : ['/']).map(splitUrl).flatMap(({ origin, path }) => {
     if (origin) return [{ origin, path }];
-    const relative = path.replace(/^\.?\/?/, '/');
+    const relative = fromRoot(path);
     return [base.path.replace(/\/$/, '') + relative, relative].map((each) => ({ origin: base.origin, path: each }));
   });
 
@@ -53,7 +54,7 @@ export async function openApiBehaviour(
   return {
     label: document.name,
     // A page and an API on one origin can share a path; only the call is the document's to answer.
-    has: (view) => !view.request.headers.accept?.startsWith('text/html') && find(view) !== undefined,
+    has: (view) => !asksForPage(view.request) && find(view) !== undefined,
     async answer({ view }) {
       const { operation, responses } = find(view)!;
       const [status, response] = happiest(responses);

@@ -1,5 +1,5 @@
 import { isRegExp } from '../base/checks';
-import { matchesPattern } from '../matching/difference';
+import { matchesPattern } from '../base/text';
 
 /** Extends or trims what is taken for a secret. Names are compared in any letter case. */
 export interface RedactOptions {

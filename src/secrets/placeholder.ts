@@ -9,19 +9,25 @@ export function placeholder(name: string, number: number): string {
   return `REDACTED_${label}_${number}`;
 }
 
+const NAMES = /REDACTED_[a-z_]+\d+/g;
 /** With the readable part of a JWT before it, since that changes with the signature. */
-const PLACEHOLDER = /(?:eyJ[\w-]+\.eyJ[\w-]+\.)?REDACTED_[a-z_]+\d+/;
+const PLACEHOLDER = new RegExp(String.raw`(?:eyJ[\w-]+\.eyJ[\w-]+\.)?${NAMES.source}`);
 
 export function hasPlaceholder(text: string): boolean {
   return text.includes('REDACTED_') && PLACEHOLDER.test(text);
 }
 
 export function placeholdersIn(text: string): string[] {
-  return text.match(/REDACTED_[a-z_]+\d+/g) ?? [];
+  return text.match(NAMES) ?? [];
 }
 
 export function withoutPlaceholderNumbers(text: string): string {
-  return text.replace(/REDACTED_[a-z_]+\d+/g, 'REDACTED');
+  return text.replace(NAMES, 'REDACTED');
+}
+
+/** Equal for texts that differ only in their secrets, a JWT counting as one from end to end. */
+export function withSecretsAlike(text: string): string {
+  return text.split(PLACEHOLDER).join('REDACTED');
 }
 
 /** Whether `sent` is `recorded` with any text in the place of each placeholder. */

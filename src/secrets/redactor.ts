@@ -5,7 +5,7 @@ import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { decode } from '../http/url';
 import { SecretNames, type Place, type RedactOptions } from './names';
 import { hasPlaceholder, placeholder } from './placeholder';
-import { Scrubber, type Mode } from './scrubber';
+import { Scrubber, type ScrubMode } from './scrubber';
 import { isEverydayValue, isSecretValue, reachOf } from './values';
 import { walkBody, walkHeaders, walkUrl, type Visitor } from './walk';
 
@@ -98,8 +98,8 @@ export class Redactor {
     return { ...message, headers, body: message.body && walkBody(message.body, message.headers, visitor) };
   }
 
-  #visitor(mode: Mode, onlyLearns = false): Visitor {
-    const scrub = (text: string, how: Mode) => {
+  #visitor(mode: ScrubMode, onlyLearns = false): Visitor {
+    const scrub = (text: string, how: ScrubMode) => {
       this.#learnShapes(text);
       return onlyLearns ? text : this.#scrubber.scrub(text, how);
     };

@@ -9,7 +9,7 @@ interface Spelling {
 }
 
 /** How a copy inside base64 is replaced: a request's must match whatever it holds later; a response's must still decode. */
-export type Mode = 'request' | 'response' | 'bytes';
+export type ScrubMode = 'request' | 'response' | 'bytes';
 
 /** Replaces known secrets, in each spelling they travel in. One pass over a text, however many secrets there are. */
 export class Scrubber {
@@ -38,7 +38,7 @@ export class Scrubber {
       this.#addSpelling(Buffer.from(secret, 'utf16le').toString('latin1'), { placeholder, kind });
   }
 
-  scrub(text: string, mode: Mode): string {
+  scrub(text: string, mode: ScrubMode): string {
     if (this.#spellings.size === 0) return text;
     let result = '';
     let copied = 0;

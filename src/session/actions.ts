@@ -65,7 +65,7 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   const latest = query.matches.at(-1);
   if (!latest) throw query.notSeen(`No request matched ${query.matcher.text}`);
   const { exchange, params } = latest;
-  exchange.toSeen();
+  exchange.refuseIfTrimmed();
 
   const { run } = session;
   const { request, proxy } = await change({ request: exchange.request }, params);

@@ -1,4 +1,5 @@
-import { checkKeys, checkNumber, count } from '../base/checks';
+import { checkKeys, checkNumber } from '../base/checks';
+import { count } from '../base/text';
 import { contentTypeOf, isStreamType } from '../http/body';
 import { requestLine } from '../http/url';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';

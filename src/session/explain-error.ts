@@ -1,10 +1,8 @@
-import path from 'node:path';
-import { messageOf } from '../base/checks';
+import { isOurs } from '../base/package';
+import { messageOf } from '../base/text';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import type { Exchange } from './request-log';
-
-const OUR_FOLDER = path.dirname(__dirname) + path.sep;
 
 /** For an exception while a request was being answered, most often one from the user's own callback. */
 export function explainError(
@@ -15,6 +13,6 @@ export function explainError(
   const frame = error instanceof Error ? /^\s+at (.*:\d+:\d+\)?)$/m.exec(error.stack ?? '')?.[1] : undefined;
   const facts: Explanation['facts'] = [];
   if (answeredBy) facts.push([source === 'replay' ? 'recording' : 'mock', answeredBy()]);
-  if (frame && !frame.includes(OUR_FOLDER)) facts.push(['thrown at', frame]);
+  if (frame && !isOurs(frame)) facts.push(['thrown at', frame]);
   return { headline: `${requestLine(request, baseUrl)} could not be answered: ${messageOf(error)}`, facts };
 }

@@ -1,10 +1,10 @@
-import { forDelivery, type HttpRequest } from '../http/message';
 import { cookieHeader } from '../http/cookies';
+import { forDelivery, type HttpRequest } from '../http/message';
 import type { Outgoing } from '../mocks/changes';
-import type { LiveResponse, CookieSource, PausedRequest, Want } from '../transports/transport';
+import type { CookieSource, LiveResponse, PausedRequest, Want } from '../transports/transport';
 
 /** Headers that a browser writes itself, whatever it is told. */
-const BROWSERS_OWN = /^(cookie|host|connection|te|trailer|upgrade|keep-alive|transfer-encoding|proxy-.*)$/;
+const SET_BY_BROWSER = /^(cookie|host|connection|te|trailer|upgrade|keep-alive|transfer-encoding|proxy-.*)$/;
 
 /** The browser sends a live request whenever it can, so that the server sees nothing unusual. Otherwise Node does. */
 export async function sendLive(
@@ -22,7 +22,7 @@ export async function sendLive(
     (!paused.canChange && (isChanged || want === 'whole')) ||
     (isChanged &&
       Object.keys({ ...original.headers, ...request.headers }).some(
-        (name) => BROWSERS_OWN.test(name) && original.headers[name] !== request.headers[name],
+        (name) => SET_BY_BROWSER.test(name) && original.headers[name] !== request.headers[name],
       ));
   if (!needsNode) return paused.send(want, isChanged ? request : undefined);
 

@@ -1,4 +1,5 @@
-import { LIMITS, formatSize } from '../base/limits';
+import { LIMITS } from '../base/limits';
+import { formatSize } from '../base/text';
 import { Changes } from '../base/waiting';
 import { NO_BODY, type HttpRequest, type HttpResponse } from '../http/message';
 import type { Explanation } from '../matching/explanation';
@@ -42,9 +43,13 @@ export class Exchange {
     return (this.request.body?.length ?? 0) + (this.response?.body.length ?? 0);
   }
 
-  toSeen(params?: Params): SeenRequest {
+  refuseIfTrimmed(): void {
     if (this.isTrimmed)
       throw new RangeError(`The bodies of ${this.request.method} ${this.view.parts.path} are gone: ${DROPPED}.`);
+  }
+
+  toSeen(params?: Params): SeenRequest {
+    this.refuseIfTrimmed();
     const seen = { ...this.view.toSeen(params, this.callCount), source: this.source };
     return this.response ? { ...seen, response: toSeenResponse(this.response) } : seen;
   }

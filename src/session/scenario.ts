@@ -1,7 +1,8 @@
-import { messageOf } from '../base/checks';
+import { messageOf } from '../base/text';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
 import type { Mock } from '../mocks/mock';
 import type { Mode } from '../polly/options';
+import { ownerName } from '../recordings/har';
 import type { Recording } from '../recordings/recording';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor } from '../secrets/redactor';
@@ -43,8 +44,7 @@ export class Scenario {
   ownerOf(file: string, mode: Mode): string | undefined {
     const takes = this.#takes.get(file) ?? { recorded: 0, replayed: 0 };
     this.#takes.set(file, takes);
-    const take = mode === 'replay' ? takes.recorded || ++takes.replayed : ++takes.recorded;
-    return take === 1 ? this.title : `${this.title ?? ''} (start ${take})`.trim();
+    return ownerName(this.title, mode === 'replay' ? takes.recorded || ++takes.replayed : ++takes.recorded);
   }
 
   /** Knows the secrets of all the traffic so far. Messages are masked even with `redact: false`, as CI logs are shared. */

@@ -61,9 +61,7 @@ export class Session {
   declare(apply: (run: Run) => unknown): Promise<void> {
     return this.#inTurn(async () => {
       if (!this.#run) await this.#start(DEFAULT_NAME, this.#resolve({}), apply);
-      else await apply(this.#run);
-      await this.#coverage.extend();
-      await this.#coverage.all.refresh();
+      else await this.#putInForce(this.#run, apply);
       if (!this.#coverage.seesPreflights && this.rules.mocks.all.at(-1)?.matcher.namesMethod('OPTIONS')) {
         this.scenario.warn(
           'This browser sends no preflight for a mocked request, so an OPTIONS mock cannot refuse one.',
@@ -154,6 +152,7 @@ export class Session {
     });
   }
 
+  /** Never cached: a scenario can bring its own config, and its own URL for the driver. */
   #resolve(own: unknown): Settings {
     return resolveSettings(this.config, own, this.host.root(), this.host.baseUrl());
   }
@@ -203,9 +202,7 @@ export class Session {
       // A broken file fails this step, not each request.
       const recording = settings.mode === 'passthrough' ? undefined : run.polly.mainRecording;
       if (settings.mode === 'replay') void recording?.player;
-      await first?.(run);
-      await this.#coverage.extend();
-      await this.#coverage.all.refresh();
+      await this.#putInForce(run, first);
     } catch (error) {
       if (!previous && this.scenario.log.exchanges.length === 0 && settings.mode !== 'replay')
         await this.#stop('recorded');
@@ -215,6 +212,12 @@ export class Session {
       this.#waiting = undefined;
       for (const [paused, transport] of waiting) this.#onRequest(paused, transport);
     }
+  }
+
+  async #putInForce(run: Run, declaration?: (run: Run) => unknown): Promise<void> {
+    await declaration?.(run);
+    await this.#coverage.extend();
+    await this.#coverage.all.refresh();
   }
 
   async #settle(run: Run, awaited: 'recorded' | 'all'): Promise<void> {

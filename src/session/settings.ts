@@ -6,10 +6,10 @@ import { answererOf } from '../mocks/behaviours';
 import type { Answerer } from '../mocks/mock';
 import type { Mode, PollyOptions } from '../polly/options';
 import type { IgnoreOptions } from '../recordings/fields';
-import type { Origins } from '../recordings/har';
+import { DEFAULT_FOLDER, type Origins } from '../recordings/har';
 import type { RedactOptions } from '../secrets/names';
-import { checkMode, checkOptions } from './check-options';
 import { toResourceType } from '../transports/resource-type';
+import { checkMode, checkOptions } from './check-options';
 
 /** The options of one start, with every default filled in. */
 export interface Settings {
@@ -75,7 +75,7 @@ function locateDocument(root: string, name: string): string {
 }
 
 /** The predecessor resolved this folder against the working directory, so one that exists only there is used there. */
-function locateRecordings(root: string, folder = 'data/requests'): string {
+function locateRecordings(root: string, folder = DEFAULT_FOLDER): string {
   const [byConfig, byWorkingDirectory] = [path.resolve(root, folder), path.resolve(folder)];
   return !existsSync(byConfig) && existsSync(byWorkingDirectory) ? byWorkingDirectory : byConfig;
 }

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import type { PollyServer } from '@pollyjs/core';
-import { checkText, count, refuse } from '../base/checks';
+import { checkText, refuse } from '../base/checks';
+import { count } from '../base/text';
 import { Matcher } from '../matching/matcher';
 import type { RequestSpec, SeenRequest, SeenResponse } from '../matching/types';
 import { parseShorthand, responseBehaviour, sequenceBehaviour } from '../mocks/behaviours';
@@ -131,9 +132,8 @@ export class Steps {
         matcher,
         declaredAt,
         label: `${matcher.text} in ${file}`,
-        calls: 0,
       }));
-      await session.declare(({ rules }) => mocks.forEach((mock) => rules.mocks.add(mock)));
+      await session.declare(({ rules }) => mocks.forEach((mock) => rules.addMock(mock)));
     });
   }
 
@@ -151,7 +151,7 @@ export class Steps {
       session.scenario.harFiles.push(this._path(file));
       const { harBehaviour } = await import('../mocks/har-mock.js');
       await session.declare(({ rules, polly, settings }) => {
-        rules.mocks.add({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins), calls: 0 });
+        rules.addMock({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins) });
       });
     });
   }
@@ -376,7 +376,7 @@ export class Steps {
 
   /** @internal */
   _mock(rule: Rule, behaviour: MockBehaviour): Promise<void> {
-    return this._session.declare(({ rules }) => rules.mocks.add({ ...rule, ...behaviour, calls: 0 }));
+    return this._session.declare(({ rules }) => rules.addMock({ ...rule, ...behaviour }));
   }
 
   /** @internal */

@@ -1,4 +1,4 @@
-import { messageOf } from '../base/checks';
+import { messageOf } from '../base/text';
 import { ignore } from '../base/waiting';
 import { contentTypeOf, isStreamType } from '../http/body';
 import { NetworkError, forDelivery, type HttpRequest, type HttpResponse } from '../http/message';
@@ -9,7 +9,7 @@ import { withCors } from '../mocks/cors';
 import { describeMock, type Answerer } from '../mocks/mock';
 import type { Job } from '../polly/job';
 import type { Capture } from '../recordings/capture';
-import type { LiveResponse, CookieSource, PausedRequest } from '../transports/transport';
+import type { CookieSource, LiveResponse, PausedRequest } from '../transports/transport';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
 import { explainUnmocked } from './near-miss';

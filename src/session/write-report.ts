@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { messageOf } from '../base/checks';
+import { messageOf } from '../base/text';
 import type { Scenario } from './scenario';
 
 /** Writes a failed scenario's traffic report, and returns its path. Synchronous, as reporters read artifacts at once. */

@@ -1,5 +1,5 @@
 import type { BrowserCookie } from '../http/cookies';
-import type { AbortReason, HttpRequest, HttpResponse } from '../http/message';
+import type { AbortReason, HttpRequest, HttpResponse, ResponseHead } from '../http/message';
 
 /**
  * How much of a live response is wanted: its `head`; its `body` too, taken without holding a stream back;
@@ -11,7 +11,7 @@ export interface LiveResponse {
   /** What is known while the page still waits. It says `bodyMissing` when the body comes later or not at all. */
   response: HttpResponse;
   /** Lets the page have the response as the server sent it, or under another head. */
-  deliver(head?: Omit<HttpResponse, 'body'>): Promise<void>;
+  deliver(head?: ResponseHead): Promise<void>;
   /** After delivery: the response with its cookies and body. `cutShort` takes what a stream has brought so far. */
   complete(cutShort: Promise<void>): Promise<HttpResponse>;
 }

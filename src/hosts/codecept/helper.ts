@@ -1,4 +1,4 @@
-import { messageOf } from '../../base/checks';
+import { messageOf } from '../../base/text';
 import type { MockRequestConfig } from '../../session/config';
 import { Steps } from '../../session/steps';
 import { Lifecycle } from './lifecycle';

@@ -1,4 +1,4 @@
-import { messageOf } from '../../base/checks';
+import { messageOf } from '../../base/text';
 import { Redactor } from '../../secrets/redactor';
 import { Session } from '../../session/session';
 import { writeReport } from '../../session/write-report';

@@ -1,7 +1,7 @@
 /* The parts of CodeceptJS 3.7 and 4 that are used. It is an optional peer, so its types may not be installed. */
 export interface Test {
   title: string;
-  parent?: { title: string; tests: Test[] };
+  parent?: { title: string };
   fn?: (done: (error?: unknown) => void) => void;
   opts?: { data?: unknown[] };
   inject?: { current?: unknown };
@@ -25,7 +25,7 @@ export interface Mocha {
 
 export interface Codecept {
   container: { helpers(): Record<string, unknown>; mocha(): Mocha };
-  output: { level(): number; debug(line: string): void; print(line: string): void };
+  output: { level(): number; debug(line: string): void };
   recorder: { add: (name: unknown, ...rest: unknown[]) => Promise<unknown> };
   event: {
     dispatcher: NodeJS.EventEmitter;

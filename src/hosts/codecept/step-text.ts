@@ -1,5 +1,5 @@
-import { isRecord, isRegExp, shorten } from '../../base/checks';
-import { formatSize } from '../../base/limits';
+import { isRecord, isRegExp } from '../../base/checks';
+import { formatSize, shorten } from '../../base/text';
 import type { Mask } from '../../matching/explanation';
 
 const SHOWN_ITEMS = 6;

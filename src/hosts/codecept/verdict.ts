@@ -1,3 +1,4 @@
+import { ignore } from '../../base/waiting';
 import type { Codecept, Test } from './runtime';
 
 /** The task that CodeceptJS queues when a scenario's steps have all passed. */
@@ -18,8 +19,7 @@ export function concludeWith({ recorder }: Codecept, test: Test, conclude: () =>
     await conclude();
   };
   recorder.add = function (name, ...rest) {
-    if (name === PASSED_TASK)
-      add.call(this, 'check mocked requests', concludeOnce, false, false).catch(() => undefined);
+    if (name === PASSED_TASK) add.call(this, 'check mocked requests', concludeOnce, false, false).catch(ignore);
     return add.call(this, name, ...rest);
   };
   // Should a release rename that task, Mocha's verdict at least is still right.

@@ -1,5 +1,5 @@
 import { parse as parseSetCookie } from 'set-cookie-parser';
-import { toArray } from '../../base/checks';
+import { toArray } from '../../base/collections';
 import { ignore } from '../../base/waiting';
 import { isWithinDomain, type BrowserCookie } from '../../http/cookies';
 import type { HeaderMap } from '../../http/message';

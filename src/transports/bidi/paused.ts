@@ -4,6 +4,7 @@ import { deferred, ignore } from '../../base/waiting';
 import {
   NetworkError,
   isRedirect,
+  missingBody,
   toRequestHeaders,
   type AbortReason,
   type HttpRequest,
@@ -12,7 +13,7 @@ import {
 import { splitUrl } from '../../http/url';
 import { unlessGone, type Channel } from '../channel';
 import { exactBody } from '../decoded-body';
-import { missing, observed } from '../observed';
+import { observed } from '../observed';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { describeContext, storeCookies } from './contexts';
 import {
@@ -130,12 +131,12 @@ export class BidiRequest implements PausedRequest {
     return observed(this.request.method, head, want, async (cutShort) => {
       const last = await Promise.race([ended.promise, cutShort]);
       if (last?.errorText && !/abort/i.test(last.errorText)) throw NetworkError.from(last.errorText);
-      if (!last?.response) return missing('WebDriver BiDi gives a body only once the page has read all of it');
-      if (Number(last.response.content?.size) > LIMITS.bodyBytes) return missing(BODY_TOO_LARGE);
+      if (!last?.response) return missingBody('WebDriver BiDi gives a body only once the page has read all of it');
+      if (Number(last.response.content?.size) > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
       const bytes = await this.#data('response');
       return bytes
         ? exactBody(toBuffer(bytes), head, bytes.type === 'string')
-        : missing('the browser withheld its body');
+        : missingBody('the browser withheld its body');
     });
   }
 

@@ -1,8 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { deferred, ignore, within } from '../../base/waiting';
-import { toHeaderMap, type HeaderMap } from '../../http/message';
-import { missing, type Body } from '../observed';
+import { missingBody, toHeaderMap, type HeaderMap, type ResponseBody } from '../../http/message';
 import type { Target } from './targets';
 
 /** A page inside a synchronous XHR cannot answer, and such a response is no stream anyway. */
@@ -52,8 +51,8 @@ export class NetworkWatch {
     return this.streamedBy !== undefined;
   }
 
-  async streamedBody(): Promise<Body> {
-    if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes) return missing(BODY_TOO_LARGE);
+  async streamedBody(): Promise<ResponseBody> {
+    if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
     if (this.#size >= this.#expectedSize) return { body: Buffer.concat(this.#chunks.splice(0)) };
     // An XHR that asks for a Blob gets its bytes past the stream.
     const asked = this.streamedBy!.session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', {
@@ -61,7 +60,7 @@ export class NetworkWatch {
     });
     const stored = await asked.catch(ignore);
     const body = Buffer.from(stored?.body ?? '', stored?.base64Encoded ? 'base64' : 'utf8');
-    return body.length === this.#expectedSize ? { body } : missing('the browser withheld its body');
+    return body.length === this.#expectedSize ? { body } : missingBody('the browser withheld its body');
   }
 
   #add(base64: string): void {

@@ -3,12 +3,14 @@ import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { deferred, within } from '../../base/waiting';
 import { contentTypeOf, isStreamType } from '../../http/body';
+import { isJsonDocument } from '../../http/json-leaves';
 import {
   NO_BODY,
   NetworkError,
   allowsBody,
   headerOf,
   isRedirect,
+  missingBody,
   toHeaderList,
   toHeaderMap,
   toRequestHeaders,
@@ -16,14 +18,15 @@ import {
   type AbortReason,
   type HttpRequest,
   type HttpResponse,
+  type ResponseBody,
+  type ResponseHead,
 } from '../../http/message';
-import { isJsonDocument } from '../../http/json-leaves';
 import { unlessGone, type Channel } from '../channel';
-import { NOT_KEPT, missing, type Body } from '../observed';
+import { NOT_KEPT } from '../observed';
+import { toResourceType } from '../resource-type';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import type { Network } from './network';
 import type { NetworkWatch } from './network-watch';
-import { toResourceType } from '../resource-type';
 
 export type Pause = Protocol.Fetch.RequestPausedEvent;
 
@@ -47,7 +50,7 @@ const ERROR_REASONS: Record<AbortReason, Protocol.Network.ErrorReason> = {
 const ONE_MESSAGE_BYTES = 4 * 1024 * 1024;
 /** Network events race with Fetch's, and some never come: raw headers for a cached response, the end of an unread body. */
 const NETWORK_EVENT_MS = 1000;
-const STREAMING = missing('it is a stream');
+const STREAMING = missingBody('it is a stream');
 
 export class CdpRequest implements PausedRequest {
   readonly request: HttpRequest;
@@ -155,11 +158,11 @@ export class CdpRequest implements PausedRequest {
   }
 
   /** Fetch gives a body only once all of it has come, so whatever may be endless or huge is copied as it flows. */
-  async #takeBody(head: Omit<HttpResponse, 'body'>, want: Want, watch: NetworkWatch): Promise<Body> {
+  async #takeBody(head: ResponseHead, want: Want, watch: NetworkWatch): Promise<ResponseBody> {
     if (isRedirect(head) || !allowsBody(this.request.method, head.status)) return { body: NO_BODY };
-    if (want === 'head') return missing(NOT_KEPT);
+    if (want === 'head') return missingBody(NOT_KEPT);
     const length = Number(headerOf(head, 'content-length'));
-    if (length > LIMITS.bodyBytes) return missing(BODY_TOO_LARGE);
+    if (length > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
     const type = contentTypeOf(head);
     const mayBeEndless = Number.isNaN(length) && (isStreamType(type) || this.resourceType === 'media');
     const isBrief = Number.isNaN(length) ? /json/i.test(type) : length <= ONE_MESSAGE_BYTES;
@@ -176,7 +179,7 @@ export class CdpRequest implements PausedRequest {
       );
     });
     const body = Buffer.from(taken.body, taken.base64Encoded ? 'base64' : 'utf8');
-    return body.length > LIMITS.bodyBytes ? missing(BODY_TOO_LARGE) : { body };
+    return body.length > LIMITS.bodyBytes ? missingBody(BODY_TOO_LARGE) : { body };
   }
 
   async #end(method: string, params: object): Promise<void> {
@@ -193,7 +196,7 @@ function isPlainlyWhole(response: HttpResponse): boolean {
   );
 }
 
-function toCdpHead({ status, statusText = STATUS_CODES[status], headers }: Omit<HttpResponse, 'body'>) {
+function toCdpHead({ status, statusText = STATUS_CODES[status], headers }: ResponseHead) {
   // Chromium refuses an empty phrase for a status it does not know; the page sees a space as empty.
   return { responseCode: status, responsePhrase: statusText || ' ', responseHeaders: toHeaderList(headers) };
 }

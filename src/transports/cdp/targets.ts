@@ -1,8 +1,8 @@
 import type { Protocol } from 'devtools-protocol';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
-import { Replies, type CdpMessage } from './replies';
 import { BUSY_PAGE_MS } from '../transport';
+import { Replies, type CdpMessage } from './replies';
 
 const TYPES = ['page', 'iframe', 'worker', 'shared_worker', 'service_worker'];
 

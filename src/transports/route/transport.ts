@@ -6,6 +6,7 @@ import {
   NetworkError,
   headerOf,
   isRedirect,
+  missingBody,
   toHeaderMap,
   toRequestHeaders,
   type AbortReason,
@@ -15,7 +16,8 @@ import {
 } from '../../http/message';
 import { unlessGone } from '../channel';
 import { exactBody } from '../decoded-body';
-import { missing, observed } from '../observed';
+import { observed } from '../observed';
+import { toResourceType } from '../resource-type';
 import { CONTROLLING_WORKER, warnOfServiceWorker } from '../service-worker';
 import {
   BUSY_PAGE_MS,
@@ -25,7 +27,6 @@ import {
   type TransportListener,
   type Want,
 } from '../transport';
-import { toResourceType } from '../resource-type';
 
 /* The parts of Playwright's API that are used. */
 interface Request {
@@ -144,7 +145,7 @@ class RouteRequest implements PausedRequest {
       if (failure && !/abort|cancel/i.test(failure)) throw NetworkError.from(failure);
       return body
         ? exactBody(body, head, isUtf8(body))
-        : missing('Playwright gives a body only once the page has read all of it');
+        : missingBody('Playwright gives a body only once the page has read all of it');
     });
   }
 }
