@@ -16,6 +16,8 @@ export interface HttpResponse {
   status: number;
   statusText?: string;
   headers: HeaderMap;
+  /** The names of those whose bytes are Latin-1. All other values are UTF-8. */
+  latin1Headers?: string[];
   body: Buffer;
   /** Why `body` is empty though the response had one. */
   bodyMissing?: string;

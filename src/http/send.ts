@@ -4,6 +4,7 @@ import tls from 'node:tls';
 import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
 import { messageOf } from '../base/text';
 import { decompress } from './body';
+import { fromWire } from './header-bytes';
 import { NetworkError, headerOf, withoutHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from './message';
 
 /** Sends one request from Node, for what a browser cannot be told to do. Redirects are the caller's to follow. */
@@ -48,7 +49,7 @@ export async function sendFromNode(request: HttpRequest, signal: AbortSignal, pr
   const head = {
     status: incoming.statusCode!,
     statusText: incoming.statusMessage,
-    headers: incoming.headers as HeaderMap,
+    ...fromWire(incoming.headers as HeaderMap),
   };
   if (proxy && head.status === 407)
     throw new Error(`the proxy at ${new URL(proxy).host} refused its credentials (407)`);

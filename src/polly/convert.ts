@@ -46,6 +46,7 @@ export function fromPollyResponse(response: Response, original?: HttpResponse, g
   return {
     status: isSameStatus ? original.status : response.statusCode,
     headers: checkHeaders("The response's headers", headers),
+    latin1Headers: original?.latin1Headers,
     body: isSameBody ? original.body : toBytes(response.body, response.encoding),
     bodyMissing: isSameBody ? original.bodyMissing : undefined,
   };

@@ -49,7 +49,7 @@ export class Entry {
     const headers = readHeaders(response?.headers);
     const statusText =
       typeof response?.statusText === 'string' ? response.statusText.replace(/[\0\r\n]/g, '') : undefined;
-    const head = { status, statusText, headers };
+    const head = { status, statusText, headers, latin1Headers: namesInLatin1(response?.headers) };
     if (!(Number.isInteger(status) && status >= 200 && status <= 999)) {
       return {
         ...head,
@@ -135,6 +135,11 @@ export class Entry {
 function textOf(value: unknown): string {
   if (isRecord(value)) return textOf(value.message);
   return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+}
+
+function namesInLatin1(list: unknown[] | undefined): string[] | undefined {
+  const marked = (list ?? []).filter(isRecord).filter(({ _encoding }) => _encoding === 'latin1');
+  return marked.length > 0 ? marked.map(({ name }) => textOf(name).toLowerCase()) : undefined;
 }
 
 /** Drops HTTP/2's pseudo-headers and whatever else a browser would refuse. */

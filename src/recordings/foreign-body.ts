@@ -1,13 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import {
-  charsetOf,
-  contentTypeOf,
-  decompress,
-  fitsLatin1,
-  isLatin1Charset,
-  isTextType,
-  isUtf8Charset,
-} from '../http/body';
+import { contentTypeOf, decompress, isTextType } from '../http/body';
+import { charsetOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/charset';
 import { NO_BODY, headerOf, type HeaderMap } from '../http/message';
 import type { HarContent } from './har';
 

@@ -36,7 +36,7 @@ export interface HarEntry {
   response?: {
     status?: number;
     statusText?: string;
-    headers?: Header[];
+    headers?: (Header & { _encoding?: string })[];
     redirectURL?: string;
     content?: HarContent;
     _error?: unknown;

@@ -1,6 +1,7 @@
 import { parse as parseSetCookie } from 'set-cookie-parser';
 import { byText, toArray } from '../base/collections';
 import { asText, contentTypeOf } from '../http/body';
+import { isLatin1Header } from '../http/header-bytes';
 import {
   NO_BODY,
   NetworkError,
@@ -57,7 +58,9 @@ function toHarResponse(response: HttpResponse) {
     status,
     statusText,
     httpVersion: HTTP_VERSION,
-    headers: sorted(headers),
+    headers: sorted(headers).map((header) =>
+      isLatin1Header(header, response) ? { ...header, _encoding: 'latin1' } : header,
+    ),
     cookies: cookies.map(({ name, value, path, domain, httpOnly, secure }) => ({
       name,
       value,

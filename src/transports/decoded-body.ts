@@ -1,5 +1,6 @@
 import { isAscii } from 'node:buffer';
-import { charsetOf, contentTypeOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/body';
+import { contentTypeOf } from '../http/body';
+import { charsetOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/charset';
 import { headerOf, missingBody, type ResponseBody, type ResponseHead } from '../http/message';
 
 /** BiDi and Playwright hand a text body over decoded. Gives its bytes where they can be trusted to be the server's. */

@@ -9,6 +9,7 @@ import {
   app,
   feature,
   harFiles,
+  needing,
   postJson,
   recordThenReplay,
   recording,
@@ -67,6 +68,57 @@ for (const isChunked of [false, true]) {
     },
   );
 }
+
+for (const [encoding, scenario] of [
+  ['utf8', Scenario],
+  ['latin1', needing('Latin-1 bytes in response headers')],
+]) {
+  for (const sender of ['the browser', 'Node']) {
+    scenario(
+      `a header and a cookie in ${encoding} keep their bytes, when ${sender} sends the request`,
+      async ({ I }) => {
+        const value = Buffer.from('café.pdf', encoding).toString('latin1');
+        const cookie = Buffer.from('town=Köln').toString('latin1');
+        app.on('/file', { headers: { 'x-name': value, 'set-cookie': cookie }, body: Buffer.from('file') });
+        const { live, replayed } = await recordThenReplay(I, async () => {
+          await I.inPage(() => void (document.cookie = 'town=; max-age=0'));
+          if (sender === 'Node') await I.modifyRequest('/file', { headers: { cookie: 'by=node' } });
+          return [
+            (await I.fetch('/file')).headers['x-name'],
+            await I.inPage(() => /town=[^;]*/.exec(document.cookie)?.[0]),
+          ];
+        });
+        assert.deepEqual([live, replayed], Array(2).fill([value, 'town=Köln']));
+        assert.equal(entries()[0].response.headers.find(({ name }) => name === 'x-name').value, 'café.pdf');
+        assert.equal(app.hitsOn('/file').length, 1);
+      },
+    );
+  }
+}
+
+Scenario('a response with no length is recorded as it came when the page is given an error instead', async ({ I }) => {
+  api.on('/text', (_, response) => response.writeHead(200, { 'content-type': 'text/plain' }).end('original'));
+  I.startMocking('text', recording());
+  I.modifyResponse(`${api.url}/text`, { abort: true });
+  assert.equal(await I.fetchText(`${api.url}/text`), 'TypeError');
+  await I.stopMocking();
+  assert.deepEqual(
+    entries().map(({ response }) => [response.status, response.content.text]),
+    [[200, 'original']],
+  );
+});
+
+Scenario('what modifyResponse puts in the place of a stream is not recorded as the stream', async ({ I }) => {
+  api.on('/feed', (_, response) => response.writeHead(200, { 'content-type': 'text/event-stream' }).end('data: 1\n\n'));
+  I.startMocking('feed', recording());
+  I.modifyResponse(`${api.url}/feed`, { body: 'replaced' });
+  assert.equal(await I.fetchText(`${api.url}/feed`), 'replaced');
+  await I.stopMocking();
+  assert.deepEqual(
+    entries().map(({ response }) => [response.status, response.content.text.includes('replaced')]),
+    [[200, false]],
+  );
+});
 
 Scenario('a chunked download that an XHR takes as a Blob is recorded', async ({ I }) => {
   api.on('/bytes', (_, response) =>

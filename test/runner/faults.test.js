@@ -11,6 +11,7 @@ import { startHttpProxy } from '../support/proxies.js';
 import { passes, run } from '../support/run.js';
 import { TestServer, script } from '../support/server.js';
 
+const JSON_TYPE = { 'content-type': 'application/json' };
 const certificates = tempFolder();
 const subject = ['-subj', '/CN=127.0.0.1', '-addext', 'subjectAltName=IP:127.0.0.1'];
 execFileSync(
@@ -65,7 +66,7 @@ for (const fault of ['the browser is killed', 'the tab crashes']) {
 
 for (const [kind, headers] of Object.entries({
   'of known length': { 'content-length': 100 },
-  'of JSON': { 'content-type': 'application/json' },
+  'of JSON': JSON_TYPE,
   'streamed as text': { 'content-type': 'text/plain' },
 })) {
   test(`a body ${kind} that the backend breaks off is recorded as a failure, not as a shorter body`, async () => {
@@ -101,6 +102,33 @@ test('a response over the body size limit reaches the page, and replay refuses i
   await mock.startMocking('Test', { mode: 'replay' });
   await download();
   await assert.rejects(mock.stopMocking(), /cannot be served: its body is over the body size limit of 64 MB/);
+});
+
+test('JSON with no length that is too large for one CDP message still reaches the page', async (t) => {
+  const warn = t.mock.method(console, 'warn', () => {});
+  const { page, mock, saved } = await recordOn(shared);
+  const size = 200 * 1024 * 1024;
+  app.on('/huge', (_, response) => response.writeHead(200, JSON_TYPE).end(Buffer.alloc(size, '1')));
+  assert.equal(await page.evaluate(async () => (await (await fetch('/huge')).arrayBuffer()).byteLength), size);
+  await mock.stopMocking();
+  assert.deepEqual(saved(), ['/before 200', '/huge 200']);
+  assert.match(warn.mock.calls[0].arguments[0], /recorded without its body.*body size limit/);
+});
+
+test('JSON with no length that trickles in is recorded whole, unless it never ends', async () => {
+  const { page, mock, recordingsDir } = await recordOn(shared);
+  const open = {};
+  for (const name of ['/slow', '/endless'])
+    app.on(name, (_, response) => void (open[name] = response.writeHead(200, JSON_TYPE)).write('[1,'));
+  const slow = fetchIn(page, '/slow');
+  await page.evaluate(() => void fetch('/endless'));
+  // With no end in sight, a request is given out once its head has been let through.
+  await mock.grabRequest('/slow', { timeout: 7 });
+  open['/slow'].end('2]');
+  assert.equal(await slow, '[1,2]');
+  await mock.stopMocking();
+  const { entries, _unanswered } = readLog(harFilesIn(recordingsDir)[0]);
+  assert.deepEqual([entries[1].response.content.text, _unanswered[0].request.url], ['[1,2]', `${app.url}/endless`]);
 });
 
 test('basic auth is recorded as the page saw it, with no credentials on disk', async () => {

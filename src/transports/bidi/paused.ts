@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { deferred, ignore } from '../../base/waiting';
+import { fromWire } from '../../http/header-bytes';
 import {
   NetworkError,
   isRedirect,
@@ -18,6 +19,7 @@ import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { describeContext, storeCookies } from './contexts';
 import {
   fromBidiHeaders,
+  isChromiums,
   requestBytes,
   resourceTypeOf,
   toBidiHeaders,
@@ -55,7 +57,7 @@ export class BidiRequest implements PausedRequest {
     this.request = { method, url: url.replace(/#.*/, ''), headers: toRequestHeaders(fromBidiHeaders(headers)) };
     this.resourceType = resourceTypeOf(event);
     this.frame = event.context ?? undefined;
-    this.hidesCookies = 'goog:resourceType' in event.request;
+    this.hidesCookies = isChromiums(event);
   }
 
   /** Fills in what the event leaves out. */
@@ -80,13 +82,14 @@ export class BidiRequest implements PausedRequest {
     else if (bodySize || /^multipart/i.test(request.headers['content-type'] ?? '')) request.bodyWithheld = true;
   }
 
-  async fulfil({ status, statusText = STATUS_CODES[status] ?? '', headers, body }: HttpResponse): Promise<void> {
+  async fulfil(response: HttpResponse): Promise<void> {
+    const { status, statusText = STATUS_CODES[status] ?? '', headers, body } = response;
     // Firefox drops the cookies of a redirect that it is handed.
-    if (isRedirect({ status, headers })) await storeCookies(this.link.channel, headers, this.request.url, this.frame);
+    if (isRedirect(response)) await storeCookies(this.link.channel, headers, this.request.url, this.frame);
     await this.#command('network.provideResponse', {
       statusCode: status,
       reasonPhrase: statusText || ' ',
-      headers: toBidiHeaders(headers),
+      headers: toBidiHeaders(response),
       body: { type: 'base64', value: body.toString('base64') },
     });
   }
@@ -123,11 +126,10 @@ export class BidiRequest implements PausedRequest {
     await this.pass();
     const first = await started.promise;
     if (!first?.response) throw NetworkError.from(first?.errorText ?? 'aborted');
-    const head = {
-      status: first.response.status,
-      statusText: first.response.statusText,
-      headers: fromBidiHeaders(first.response.headers),
-    };
+    const { status, statusText } = first.response;
+    const headers = fromBidiHeaders(first.response.headers);
+    // Firefox has read the values as UTF-8; Chromium gives a character for each byte.
+    const head = { status, statusText, ...(isChromiums(first) ? fromWire(headers) : { headers }) };
     return observed(this.request.method, head, want, async (cutShort) => {
       const last = await Promise.race([ended.promise, cutShort]);
       if (last?.errorText && !/abort/i.test(last.errorText)) throw NetworkError.from(last.errorText);

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { toHeaderList, toHeaderMap, type HeaderMap } from '../../http/message';
+import { bytesOf, isLatin1Header } from '../../http/header-bytes';
+import { toHeaderList, toHeaderMap, type HeaderMap, type ResponseHead } from '../../http/message';
 import { toResourceType } from '../resource-type';
 
 /* The parts of WebDriver BiDi's network module that are used. */
@@ -33,6 +34,10 @@ export interface NetworkEvent {
   errorText?: string;
 }
 
+export function isChromiums({ request }: NetworkEvent): boolean {
+  return 'goog:resourceType' in request;
+}
+
 export function toBuffer({ type, value }: Bytes): Buffer {
   return Buffer.from(value, type === 'base64' ? 'base64' : 'utf8');
 }
@@ -55,8 +60,13 @@ export function fromBidiHeaders(headers: BidiHeader[]): HeaderMap {
   );
 }
 
-export function toBidiHeaders(headers: HeaderMap): BidiHeader[] {
-  return toHeaderList(headers).map(({ name, value }) => ({ name, value: { type: 'string', value } }));
+export function toBidiHeaders(head: ResponseHead): BidiHeader[] {
+  return toHeaderList(head.headers).map((header) => ({
+    name: header.name,
+    value: isLatin1Header(header, head)
+      ? { type: 'base64', value: bytesOf(header, head).toString('base64') }
+      : { type: 'string', value: header.value },
+  }));
 }
 
 const BY_DESTINATION: Record<string, string> = {

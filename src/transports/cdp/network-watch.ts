@@ -22,7 +22,7 @@ export class NetworkWatch {
   isOutlived = false;
 
   constructor(
-    private readonly requestId: string,
+    readonly requestId: string,
     readonly frameId: string,
   ) {}
 

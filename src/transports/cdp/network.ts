@@ -35,7 +35,8 @@ export class Network implements TargetListener {
     return watch;
   }
 
-  unwatch(requestId: string, watch: NetworkWatch): void {
+  unwatch(watch: NetworkWatch): void {
+    const { requestId } = watch;
     // The next hop of a redirect may have taken the id over.
     if (this.#watches.get(requestId) === watch) this.#watches.delete(requestId);
   }

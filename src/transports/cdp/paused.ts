@@ -1,42 +1,22 @@
-import { STATUS_CODES } from 'node:http';
 import type { Protocol } from 'devtools-protocol';
-import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
-import { deferred, within } from '../../base/waiting';
-import { contentTypeOf, isStreamType } from '../../http/body';
-import { isJsonDocument } from '../../http/json-leaves';
+import { deferred } from '../../base/waiting';
 import {
   NO_BODY,
   NetworkError,
-  allowsBody,
-  headerOf,
-  isRedirect,
-  missingBody,
   toHeaderList,
-  toHeaderMap,
   toRequestHeaders,
   withoutHeaders,
   type AbortReason,
   type HttpRequest,
   type HttpResponse,
-  type ResponseBody,
-  type ResponseHead,
 } from '../../http/message';
-import { unlessGone, type Channel } from '../channel';
-import { NOT_KEPT } from '../observed';
+import { unlessGone } from '../channel';
 import { toResourceType } from '../resource-type';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
+import { settle, toCdpHead, type CdpLink, type Pause } from './link';
 import type { Network } from './network';
 import type { NetworkWatch } from './network-watch';
-
-export type Pause = Protocol.Fetch.RequestPausedEvent;
-
-export interface CdpLink {
-  browser: Channel;
-  network: Network;
-  /** Requests that were sent, by id, each waiting for the pause at its response. */
-  awaitingResponse: Map<string, (pause: Pause | string) => void>;
-  isRecording(): boolean;
-}
+import { CdpResponse } from './response';
 
 const ERROR_REASONS: Record<AbortReason, Protocol.Network.ErrorReason> = {
   failed: 'Failed',
@@ -46,11 +26,6 @@ const ERROR_REASONS: Record<AbortReason, Protocol.Network.ErrorReason> = {
   blockedbyclient: 'BlockedByClient',
   aborted: 'Aborted',
 };
-/** Above this a body is copied in pieces, which takes far less memory than one message does. */
-const ONE_MESSAGE_BYTES = 4 * 1024 * 1024;
-/** Network events race with Fetch's, and some never come: raw headers for a cached response, the end of an unread body. */
-const NETWORK_EVENT_MS = 1000;
-const STREAMING = missingBody('it is a stream');
 
 export class CdpRequest implements PausedRequest {
   readonly request: HttpRequest;
@@ -59,6 +34,7 @@ export class CdpRequest implements PausedRequest {
   readonly frame: string;
   readonly #networkId: string;
   #requestId: string;
+  #live: CdpResponse | undefined;
 
   constructor(
     private readonly link: CdpLink,
@@ -91,7 +67,7 @@ export class CdpRequest implements PausedRequest {
   async whenDropped(): Promise<void> {
     const watch = this.link.network.watch(this.#networkId, this.frame);
     await watch.ended.promise;
-    this.link.network.unwatch(this.#networkId, watch);
+    this.link.network.unwatch(watch);
   }
 
   async send(want: Want, changed?: HttpRequest): Promise<LiveResponse> {
@@ -100,30 +76,10 @@ export class CdpRequest implements PausedRequest {
     try {
       const pause = await this.#continueUntilResponse(watch, changed);
       this.#requestId = pause.requestId;
-      const head = {
-        status: pause.responseStatusCode!,
-        statusText: pause.responseStatusText,
-        headers: toHeaderMap(pause.responseHeaders ?? []),
-      };
-      const body = await this.#takeBody(head, want, watch);
-      return {
-        response: { ...head, ...body },
-        deliver: (newHead) => this.#end('Fetch.continueResponse', newHead ? toCdpHead(newHead) : {}),
-        complete: async (cutShort) => {
-          const patience = this.link.isRecording() && pause.networkId ? NETWORK_EVENT_MS : 0;
-          // Fetch hands over a body that was broken off as if it were whole. The page's own fate tells.
-          const error = watch.streamedBy
-            ? await Promise.race([watch.ended.promise, cutShort])
-            : !isPlainlyWhole({ ...head, ...body }) && (await within(patience, watch.ended.promise));
-          const cookies = (await within(patience, watch.rawHeaders.promise))?.['set-cookie'];
-          network.unwatch(this.#networkId, watch);
-          if (error && !/aborted/i.test(error)) throw NetworkError.from(error);
-          const headers = cookies ? { ...head.headers, 'set-cookie': cookies } : head.headers;
-          return { ...head, headers, ...(watch.streamedBy ? await watch.streamedBody() : body) };
-        },
-      };
+      this.#live = new CdpResponse(this.link, pause, watch);
+      return await this.#live.take(want);
     } catch (error) {
-      network.unwatch(this.#networkId, watch);
+      network.unwatch(watch);
       throw error;
     }
   }
@@ -157,46 +113,8 @@ export class CdpRequest implements PausedRequest {
     };
   }
 
-  /** Fetch gives a body only once all of it has come, so whatever may be endless or huge is copied as it flows. */
-  async #takeBody(head: ResponseHead, want: Want, watch: NetworkWatch): Promise<ResponseBody> {
-    if (isRedirect(head) || !allowsBody(this.request.method, head.status)) return { body: NO_BODY };
-    if (want === 'head') return missingBody(NOT_KEPT);
-    const length = Number(headerOf(head, 'content-length'));
-    if (length > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
-    const type = contentTypeOf(head);
-    const mayBeEndless = Number.isNaN(length) && (isStreamType(type) || this.resourceType === 'media');
-    const isBrief = Number.isNaN(length) ? /json/i.test(type) : length <= ONE_MESSAGE_BYTES;
-    if (mayBeEndless || (!isBrief && want === 'body' && this.resourceType === 'xhr')) {
-      if ((await watch.startStream(this.link.network.targets.all)) || mayBeEndless) return STREAMING;
-    }
-    const asked = this.link.browser.send<Protocol.Fetch.GetResponseBodyResponse>('Fetch.getResponseBody', {
-      requestId: this.#requestId,
-    });
-    const taken = await asked.catch((error: Error) => {
-      throw new NetworkError(
-        /Invalid InterceptionId|closed/i.test(error.message) ? 'aborted' : 'failed',
-        error.message,
-      );
-    });
-    const body = Buffer.from(taken.body, taken.base64Encoded ? 'base64' : 'utf8');
-    return body.length > LIMITS.bodyBytes ? missingBody(BODY_TOO_LARGE) : { body };
+  #end(method: string, params: object): Promise<void> {
+    if (this.#live) this.#live.isReplaced = true;
+    return settle(this.link, method, { requestId: this.#requestId, ...params });
   }
-
-  async #end(method: string, params: object): Promise<void> {
-    await this.link.browser.send(method, { requestId: this.#requestId, ...params }).catch(unlessGone);
-  }
-}
-
-function isPlainlyWhole(response: HttpResponse): boolean {
-  const { body, bodyMissing } = response;
-  if (bodyMissing || isRedirect(response) || body === NO_BODY) return true;
-  return (
-    body.length === Number(headerOf(response, 'content-length')) ||
-    (body.length <= ONE_MESSAGE_BYTES && isJsonDocument(body.toString()))
-  );
-}
-
-function toCdpHead({ status, statusText = STATUS_CODES[status], headers }: ResponseHead) {
-  // Chromium refuses an empty phrase for a status it does not know; the page sees a space as empty.
-  return { responseCode: status, responsePhrase: statusText || ' ', responseHeaders: toHeaderList(headers) };
 }

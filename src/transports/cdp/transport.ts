@@ -3,8 +3,9 @@ import { getOrAdd } from '../../base/collections';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { BUSY_PAGE_MS, type Transport, type TransportListener } from '../transport';
+import type { CdpLink, Pause } from './link';
 import { Network } from './network';
-import { CdpRequest, type CdpLink, type Pause } from './paused';
+import { CdpRequest } from './paused';
 
 /**
  * Pauses requests at the browser target, the only place that sees popups, cross-site frames and workers from their

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
 import { ignore, within } from '../../base/waiting';
 import type { BrowserCookie } from '../../http/cookies';
+import { fromWire } from '../../http/header-bytes';
 import {
   NetworkError,
   headerOf,
@@ -137,7 +138,7 @@ class RouteRequest implements PausedRequest {
     const head = {
       status,
       statusText: response.statusText() || STATUS_CODES[status],
-      headers: toHeaderMap(await response.headersArray().catch(() => [])),
+      ...fromWire(toHeaderMap(await response.headersArray().catch(() => []))),
     };
     return observed(this.request.method, head, want, async (cutShort) => {
       const body = await Promise.race([response.body().catch(ignore), cutShort]);

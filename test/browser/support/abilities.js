@@ -11,6 +11,7 @@ export const LACKING = {
   'Mocking `OPTIONS` preflights': ['firefox', 'playwright-route'],
   'Mocked and replayed redirects': ['webdriver-bidi', 'playwright-route'],
   'Recording an endless stream': ['firefox', 'webdriver-bidi', 'playwright-route'],
+  'Latin-1 bytes in response headers': ['firefox', 'webdriver-bidi', 'playwright-route'],
   'Noticing that the page dropped a held request': ['firefox', 'playwright-route'],
   'Noticing a request that a reload cuts off': ['firefox', 'webdriver-bidi'],
 };

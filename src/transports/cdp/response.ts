@@ -1,0 +1,147 @@
+import type { Protocol } from 'devtools-protocol';
+import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
+import { within } from '../../base/waiting';
+import { contentTypeOf, isStreamType } from '../../http/body';
+import { fromWire } from '../../http/header-bytes';
+import { isJsonDocument } from '../../http/json-leaves';
+import {
+  NO_BODY,
+  NetworkError,
+  allowsBody,
+  headerOf,
+  isRedirect,
+  missingBody,
+  toHeaderMap,
+  type HeaderMap,
+  type HttpResponse,
+  type ResponseBody,
+  type ResponseHead,
+} from '../../http/message';
+import { NOT_KEPT, ON_ITS_WAY } from '../observed';
+import { toResourceType } from '../resource-type';
+import type { LiveResponse, Want } from '../transport';
+import { settle, toCdpHead, type CdpLink, type Pause } from './link';
+import { NetworkWatch } from './network-watch';
+
+/** Above this a body is copied in pieces, which takes far less memory than one message does. */
+const ONE_MESSAGE_BYTES = 4 * 1024 * 1024;
+/** Network events race with Fetch's, and some never come: raw headers for a cached response, the end of an unread body. */
+const NETWORK_EVENT_MS = 1000;
+/** Chromium drops a reply of over 256 MB without a word. After this long the page no longer waits for our copy. */
+const COPY_MS = 5000;
+
+/** A live response that is paused at its head, and our copy of it. */
+export class CdpResponse implements LiveResponse {
+  response: HttpResponse;
+  /** The page was given something else, so what it reports says nothing of the server's response. */
+  isReplaced = false;
+  #lateBody: Promise<ResponseBody> | undefined;
+
+  constructor(
+    private readonly link: CdpLink,
+    private readonly pause: Pause,
+    private readonly watch: NetworkWatch,
+  ) {
+    this.response = {
+      status: pause.responseStatusCode!,
+      statusText: pause.responseStatusText,
+      headers: toHeaderMap(pause.responseHeaders ?? []),
+      body: NO_BODY,
+    };
+  }
+
+  async take(want: Want): Promise<this> {
+    Object.assign(this.response, await this.#takeBody(want));
+    return this;
+  }
+
+  deliver(head?: ResponseHead): Promise<void> {
+    const params = { requestId: this.pause.requestId, ...(head && toCdpHead(head)) };
+    return settle(this.link, 'Fetch.continueResponse', params);
+  }
+
+  async complete(cutShort: Promise<void>): Promise<HttpResponse> {
+    const { link, watch } = this;
+    try {
+      const response = this.#lateBody ? await this.#withLateBody(this.#lateBody, cutShort) : this.response;
+      const patience = link.isRecording() && this.pause.networkId ? NETWORK_EVENT_MS : 0;
+      const error = this.isReplaced ? undefined : await this.#errorInPage(response, patience, cutShort);
+      if (error && !/aborted/i.test(error)) throw NetworkError.from(error);
+      const head = withRawHeaders(response, await within(patience, watch.rawHeaders.promise));
+      if (!watch.streamedBy) return head;
+      return { ...head, bodyMissing: undefined, ...(this.isReplaced ? {} : await watch.streamedBody()) };
+    } finally {
+      link.network.unwatch(watch);
+    }
+  }
+
+  /** Fetch gives a body only once all of it has come, so whatever may be endless or huge is copied as it flows. */
+  async #takeBody(want: Want): Promise<ResponseBody> {
+    const { response, pause } = this;
+    if (isRedirect(response) || !allowsBody(pause.request.method, response.status)) return { body: NO_BODY };
+    if (want === 'head') return missingBody(NOT_KEPT);
+    const length = Number(headerOf(response, 'content-length'));
+    if (length > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
+    const [type, resourceType] = [contentTypeOf(response), toResourceType(pause.resourceType)];
+    const mayBeEndless = Number.isNaN(length) && (isStreamType(type) || resourceType === 'media');
+    // JSON is taken whole: a page that leaves, or does not read it, would end the stream with our copy unfinished.
+    const isBrief = Number.isNaN(length) ? /json/i.test(type) : length <= ONE_MESSAGE_BYTES;
+    if (mayBeEndless || (!isBrief && want === 'body' && resourceType === 'xhr')) {
+      const isStreaming = await this.watch.startStream(this.link.network.targets.all);
+      if (isStreaming || mayBeEndless) return missingBody('it is a stream');
+    }
+    const reading = this.#readWhole();
+    const body = await (want === 'whole' ? reading : within(COPY_MS, reading));
+    if (!body) this.#lateBody = reading;
+    return body ?? missingBody(ON_ITS_WAY);
+  }
+
+  async #readWhole(): Promise<ResponseBody> {
+    const asked = this.link.browser.send<Protocol.Fetch.GetResponseBodyResponse>('Fetch.getResponseBody', {
+      requestId: this.pause.requestId,
+    });
+    const taken = await asked.catch((error: Error) => {
+      throw new NetworkError(
+        /Invalid InterceptionId|closed/i.test(error.message) ? 'aborted' : 'failed',
+        error.message,
+      );
+    });
+    const encoding = taken.base64Encoded ? 'base64' : 'utf8';
+    const isTooLarge = Buffer.byteLength(taken.body, encoding) > LIMITS.bodyBytes;
+    return isTooLarge ? missingBody(BODY_TOO_LARGE) : { body: Buffer.from(taken.body, encoding) };
+  }
+
+  /** Our copy is sent before the page's, so one that is not here when the page has its own was dropped. */
+  async #withLateBody(reading: Promise<ResponseBody>, cutShort: Promise<void>): Promise<HttpResponse> {
+    const dropped = this.watch.ended.promise.then(async (error) => {
+      if (error) throw NetworkError.from(error);
+      return (await within(NETWORK_EVENT_MS, reading)) ?? missingBody(BODY_TOO_LARGE);
+    });
+    const body = await Promise.race([reading, dropped, cutShort]);
+    if (!body) throw new NetworkError('aborted');
+    return { ...this.response, bodyMissing: undefined, ...body };
+  }
+
+  /** Fetch hands over a body that was broken off as if it were whole. The page's own fate tells. */
+  async #errorInPage(response: HttpResponse, patience: number, cutShort: Promise<void>): Promise<string | void> {
+    const { streamedBy, ended } = this.watch;
+    if (streamedBy) return Promise.race([ended.promise, cutShort]);
+    return isPlainlyWhole(response) ? undefined : within(patience, ended.promise);
+  }
+}
+
+function isPlainlyWhole(response: HttpResponse): boolean {
+  const { body, bodyMissing } = response;
+  if (bodyMissing || isRedirect(response) || body === NO_BODY) return true;
+  return (
+    body.length === Number(headerOf(response, 'content-length')) ||
+    (body.length <= ONE_MESSAGE_BYTES && isJsonDocument(body.toString()))
+  );
+}
+
+/** Fetch leaves `Set-Cookie` out, and cuts a value off at the first byte that is not UTF-8. */
+function withRawHeaders(response: HttpResponse, raw: HeaderMap = {}): HttpResponse {
+  const { headers, latin1Headers } = fromWire(raw);
+  const lacking = Object.entries(headers).filter(([name]) => name === 'set-cookie' || latin1Headers?.includes(name));
+  return { ...response, headers: { ...response.headers, ...Object.fromEntries(lacking) }, latin1Headers };
+}
