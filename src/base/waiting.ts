@@ -1,14 +1,24 @@
+const TICK_MS = 50;
+
+/**
+ * Calls `onEnd` after `ms`, and returns how to cancel that. A stall of the process counts as one tick: Node runs timers
+ * before it reads sockets, so a plain timer would give up on an answer that has already come.
+ */
+export function countDown(ms: number, onEnd: () => void): () => void {
+  let timer: NodeJS.Timeout;
+  const wait = (left: number) => {
+    timer = left > TICK_MS ? setTimeout(wait, TICK_MS, left - TICK_MS) : setTimeout(onEnd, left);
+  };
+  wait(ms);
+  return () => clearTimeout(timer);
+}
+
 /** Resolves as `work` does, or with undefined once `ms` have passed. */
-export async function within<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
-  let timer: NodeJS.Timeout | undefined;
-  try {
-    return await Promise.race([
-      work,
-      new Promise<undefined>((resolve) => (timer = setTimeout(resolve, ms, undefined))),
-    ]);
-  } finally {
-    clearTimeout(timer);
-  }
+export function within<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const cancel = countDown(ms, () => resolve(undefined));
+    void work.then(resolve, reject).then(cancel);
+  });
 }
 
 export interface Deferred<T> {
@@ -27,21 +37,28 @@ export function ignore(): undefined {
 
 /** Lets steps wait on a condition without polling. */
 export class Changes {
-  #next: Deferred<true> | undefined;
+  #next: Deferred<void> | undefined;
 
   announce(): void {
-    this.#next?.resolve(true);
+    this.#next?.resolve();
     this.#next = undefined;
   }
 
   /** Whether `holds` became true within `ms`. */
   async until(ms: number, holds: () => boolean): Promise<boolean> {
-    const deadline = performance.now() + ms;
-    while (!holds()) {
-      const left = deadline - performance.now();
-      if (left <= 0) return false;
-      await within(left, (this.#next ??= deferred<true>()).promise);
+    let isOver = ms === 0;
+    const cancel = countDown(ms, () => {
+      isOver = true;
+      this.announce();
+    });
+    try {
+      while (!holds()) {
+        if (isOver) return false;
+        await (this.#next ??= deferred()).promise;
+      }
+      return true;
+    } finally {
+      cancel();
     }
-    return true;
   }
 }

@@ -37,7 +37,7 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
   return redactorFor(
     entries.flatMap((entry) => [trafficIn(entry), { request: copiesIn(entry) }]),
     options,
-    [],
+    undefined,
     entries.flatMap(({ har }) => placeholdersIn(JSON.stringify(har))),
   );
 }

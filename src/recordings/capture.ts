@@ -26,11 +26,11 @@ export interface Capture {
 export function redactorFor(
   traffic: Traffic[],
   options: RedactOptions,
-  jar: BrowserCookie[] = [],
+  jar?: BrowserCookie[],
   taken: string[] = [],
 ): Redactor {
   const redactor = new Redactor(options, taken);
-  redactor.learnJar(jar);
+  if (jar) redactor.learnJar(jar);
   const keyed = traffic.map((each) => ({ each, path: splitUrl(each.request.url).path }));
   for (const { each } of keyed.sort((a, b) => byText(a.path, b.path))) redactor.learn(each);
   return redactor;

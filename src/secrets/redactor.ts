@@ -27,6 +27,8 @@ export class Redactor {
   readonly #placeholders = new Map<string, string>();
   readonly #counts = new Map<string, number>();
   readonly #httpOnly = new Set<string>();
+  /** The cookies that the jar or a response has shown. Undefined when there is no browser to ask. */
+  #vouchedFor: Set<string> | undefined;
   readonly #shapes = [ISSUED_KEY];
 
   readonly #followed = new Set<string>();
@@ -61,6 +63,7 @@ export class Redactor {
 
   /** A `Cookie` header does not say which of its cookies are HttpOnly; the browser's jar does. */
   learnJar(jar: BrowserCookie[]): void {
+    this.#vouchedFor = new Set(jar.map(({ name }) => name));
     for (const { name, httpOnly } of jar) if (httpOnly) this.#httpOnly.add(name);
   }
 
@@ -108,6 +111,7 @@ export class Redactor {
       bytes: (text) => scrub(text, mode === 'response' ? 'bytes' : mode),
       number: (digits) => (this.#listed.has(digits) ? this.#placeholders.get(digits) : undefined),
       named: (place, path, value, isBody) => {
+        if (place === 'cookie' && mode === 'response') this.#vouchedFor?.add(path[0]!);
         const replaced = this.#named(place, path, value, isBody && mode === 'response');
         return replaced !== undefined && onlyLearns ? value : replaced;
       },
@@ -120,7 +124,8 @@ export class Redactor {
     const isCookie = place === 'httpOnly' || place === 'cookie';
     const byName = this.#names.judge(isCookie ? 'cookie' : place, path);
     const verdict = byName ?? (isCookie && this.#httpOnly.has(name) && !this.#names.isKept(name) ? 'sure' : undefined);
-    if (!verdict) return undefined;
+    if (!verdict)
+      return isCookie && this.#mayHaveBeenHttpOnly(name, value) ? this.#know(name, value, undefined) : undefined;
     const scheme = SCHEME.exec(value)?.[0] ?? '';
     const secret = value.slice(scheme.length);
     if (!isSecretValue(verdict, name, secret, isResponseBody && !(scheme && /^\S{8,}$/.test(secret)))) return undefined;
@@ -139,6 +144,12 @@ export class Redactor {
     const replacement = scheme + know(name, secret);
     if (isCookie) know(name, decode(secret));
     return replacement;
+  }
+
+  /** A cookie that was cleared, or whose browser has closed, can no longer be looked up. */
+  #mayHaveBeenHttpOnly(name: string, value: string): boolean {
+    if (!this.#vouchedFor || this.#vouchedFor.has(name) || this.#names.isKept(name)) return false;
+    return !isEverydayValue(value) && reachOf(value, false) === 'anywhere';
   }
 
   #learnShapes(text: string): void {

@@ -60,3 +60,5 @@ export type CookieSource = Pick<Transport, 'cookies'>;
 
 /** A page that is navigating, crashed or showing a dialog answers no command until that is over. */
 export const BUSY_PAGE_MS = 1000;
+/** For what the browser answers without the page. Giving up on that can let a request escape, so it must be a hang. */
+export const SLOW_BROWSER_MS = 15_000;

@@ -131,6 +131,15 @@ test('JSON with no length that trickles in is recorded whole, unless it never en
   assert.deepEqual([entries[1].response.content.text, _unanswered[0].request.url], ['[1,2]', `${app.url}/endless`]);
 });
 
+test('an HttpOnly cookie is not saved when its browser context has closed before the save', async () => {
+  app.on('/', { headers: { 'set-cookie': ['visitor=pl4nted-v4lue-0123; HttpOnly', 'theme=dark'] } });
+  const { page, mock, recordingsDir } = await recordOn(shared);
+  await page.browserContext().close();
+  await mock.stopMocking();
+  const { headers } = readLog(harFilesIn(recordingsDir)[0]).entries[0].request;
+  assert.equal(headers.find(({ name }) => name === 'cookie').value, 'visitor=REDACTED_visitor_1; theme=dark');
+});
+
 test('basic auth is recorded as the page saw it, with no credentials on disk', async () => {
   const { page, mock, saved, recordingsDir } = await recordOn(shared);
   const credentials = btoa('ada:pl4nted');

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync, readdirSync, utimesSync } from 'node:fs';
+import { chmodSync, readFileSync, readdirSync, utimesSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { fakeBrowser } from '../support/fake-browser.js';
@@ -39,6 +39,22 @@ for (const signal of ['SIGINT', 'SIGKILL']) {
     assert.deepEqual(readdirSync(path.dirname(file)), ['recording.har']);
   });
 }
+
+test('a folder that may not be written to fails the scenario and leaves the old file whole', async () => {
+  const { recordingsDir, file, good } = await goodRecording();
+  // Root may write anywhere, so the child gives root up once it has loaded its code.
+  const locksItselfOut = `
+    const warmUp = fakeBrowser();
+    await warmUp.record(() => warmUp.fetch('/a'));
+    if (process.getuid() === 0) process.seteuid(65534);
+    process.prependListener('exit', () => process.seteuid(process.getuid()));`;
+  chmodSync(recordingsDir, 0o755);
+  chmodSync(path.dirname(file), 0o555);
+  const saving = run(process.execPath, ['--input-type=module', '-e', recordsAnew(recordingsDir, locksItselfOut)]);
+  const output = await fails(saving).finally(() => chmodSync(path.dirname(file), 0o755));
+  assert.match(output, /Cannot save .*EACCES.*The file is as it was/);
+  assert.deepEqual([readFileSync(file, 'utf8'), readdirSync(path.dirname(file))], [good, ['recording.har']]);
+});
 
 test('a disk that fills during a save fails the scenario and leaves the old file whole', async () => {
   const { recordingsDir, file, good } = await goodRecording();

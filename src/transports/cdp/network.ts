@@ -1,5 +1,5 @@
 import type { Protocol } from 'devtools-protocol';
-import { ignore, within } from '../../base/waiting';
+import { countDown, ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { BUSY_PAGE_MS, type TransportListener } from '../transport';
 import { NetworkWatch } from './network-watch';
@@ -134,7 +134,7 @@ export class Network implements TargetListener {
   /** Nothing reports the end of a request whose document has gone. */
   #giveUp(isLost: (watch: NetworkWatch) => boolean): void {
     for (const watch of [...this.#watches.values()].filter(isLost))
-      setTimeout(watch.ended.resolve, KEEPALIVE_MS, 'aborted').unref();
+      countDown(KEEPALIVE_MS, () => watch.ended.resolve('aborted'));
   }
 
   /** Not awaited: a new tab answers only after its first request, which is waiting for us. */

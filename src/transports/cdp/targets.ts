@@ -1,7 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
-import { BUSY_PAGE_MS } from '../transport';
+import { SLOW_BROWSER_MS } from '../transport';
 import { Replies, type CdpMessage } from './replies';
 
 const TYPES = ['page', 'iframe', 'worker', 'shared_worker', 'service_worker'];
@@ -63,7 +63,7 @@ export class Targets {
 
   /** Undefined when there is nothing to wait for, which spares most requests a turn of the event loop. */
   attached(): Promise<unknown> | undefined {
-    return this.#attaching.size > 0 ? within(BUSY_PAGE_MS, Promise.all(this.#attaching)) : undefined;
+    return this.#attaching.size > 0 ? within(SLOW_BROWSER_MS, Promise.all(this.#attaching)) : undefined;
   }
 
   /** The target that holds a frame. The command used is one that the browser answers while the page is busy. */
@@ -78,7 +78,7 @@ export class Targets {
       if (status.coop) return target;
       throw new Error('Another target holds the frame.');
     });
-    return within(BUSY_PAGE_MS, Promise.any(asked).catch(ignore));
+    return within(SLOW_BROWSER_MS, Promise.any(asked).catch(ignore));
   }
 
   /** Each is detached by name: the browser would drop them with their parent, but Puppeteer would keep its record of them. */

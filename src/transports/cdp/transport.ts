@@ -2,7 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { getOrAdd } from '../../base/collections';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
-import { BUSY_PAGE_MS, type Transport, type TransportListener } from '../transport';
+import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type Transport, type TransportListener } from '../transport';
 import type { CdpLink, Pause } from './link';
 import { Network } from './network';
 import { CdpRequest } from './paused';
@@ -55,7 +55,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       // The default context has an id, which this command does not accept.
       const jars = [...new Set(pages.map(({ info }) => info.browserContextId))].map((id) =>
         within(
-          BUSY_PAGE_MS,
+          SLOW_BROWSER_MS,
           ask(id).catch(() => ask()),
         ),
       );
