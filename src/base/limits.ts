@@ -16,16 +16,14 @@ export const BODY_TOO_LARGE = `its body is over the body size limit of ${formatS
 
 /** Refuses data that would overflow the stack of whatever walks it next. */
 export function checkDepth(value: unknown, what: string): void {
-  let level = new Set([value]);
-  for (let depth = 0; level.size > 0; depth++) {
-    if (depth > LIMITS.jsonDepth) {
-      throw new Error(`${what} is circular, or deeper than the nesting limit of ${LIMITS.jsonDepth} levels.`);
-    }
-    const next = new Set<unknown>();
-    for (const item of level) {
-      if (typeof item !== 'object' || item === null || ArrayBuffer.isView(item)) continue;
-      for (const child of Object.values(item)) if (typeof child === 'object' && child !== null) next.add(child);
-    }
-    level = next;
-  }
+  if (isDeeperThan(LIMITS.jsonDepth, value))
+    throw new Error(`${what} is circular, or deeper than the nesting limit of ${LIMITS.jsonDepth} levels.`);
+}
+
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false;
+  if (levels < 0) return true;
+  if (Array.isArray(value)) return value.some((item) => isDeeperThan(levels - 1, item));
+  for (const key in value) if (isDeeperThan(levels - 1, (value as Record<string, unknown>)[key])) return true;
+  return false;
 }

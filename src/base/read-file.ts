@@ -13,16 +13,6 @@ export function displayPath(file: string): string {
 }
 
 export function readBytes(file: string, limit: Limit = 'fileBytes'): Buffer {
-  return readWithin(limit, file, () => readFileSync(file));
-}
-
-/** The text of a file that is plain UTF-8, read with no Buffer, which for a large one would double the memory taken. */
-export function readPlainText(file: string): string | undefined {
-  const text = readWithin('fileBytes', file, () => readFileSync(file, 'utf8'));
-  return text.includes('\0') || text.includes('\uFFFD') || text.startsWith('\uFEFF') ? undefined : text;
-}
-
-function readWithin<T>(limit: Limit, file: string, read: () => T): T {
   try {
     const stats = statSync(file);
     if (!stats.isFile()) throw new Error('it is not a file');
@@ -30,7 +20,7 @@ function readWithin<T>(limit: Limit, file: string, read: () => T): T {
       const name = limit === 'fileBytes' ? 'file size' : 'body size';
       throw new Error(`at ${formatSize(stats.size)} it is over the ${name} limit of ${formatSize(LIMITS[limit])}`);
     }
-    return read();
+    return readFileSync(file);
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     const cause = isMissing

@@ -16,6 +16,7 @@ import {
 } from '../http/message';
 import { decodeBase64, foreignBody, unpackIfPacked } from './foreign-body';
 import type { HarContent, HarEntry } from './har';
+import { largeBodyOf } from './large-bodies';
 
 export type Attachments = (name: string) => Buffer;
 
@@ -86,6 +87,8 @@ export class Entry {
     if (attached) return unpackIfPacked(attached, headerOf({ headers }, 'content-encoding'));
     if (content._missing) throw new Error(textOf(content._missing));
     if (this.har._writtenBy) return foreignBody(content, headers, this.har._writtenBy);
+    const large = largeBodyOf(content);
+    if (large) return large;
     const text = content.text ?? '';
     const body = content.encoding === 'base64' ? decodeBase64(text) : Buffer.from(text);
     if (!body) throw new Error('its body is marked base64 and is not');

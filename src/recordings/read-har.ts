@@ -1,11 +1,13 @@
+import { isUtf8 } from 'node:buffer';
 import path from 'node:path';
 import { isRecord } from '../base/checks';
 import { BrokenFile, decodeText, parseJson } from '../base/parse';
-import { displayPath, readBytes, readPlainText } from '../base/read-file';
+import { displayPath, readBytes } from '../base/read-file';
 import { checkEntry } from './check-entry';
 import { Entry, type Attachments } from './entry';
 import { keyOf, type FieldReader } from './fields';
 import { FORMAT_VERSION, type HarLog } from './har';
+import { LARGE_BYTES, cutOutLargeTexts, putBack } from './large-bodies';
 import { isZip, unzipHar } from './zip';
 
 export interface HarFile {
@@ -15,12 +17,34 @@ export interface HarFile {
 }
 
 export function readHar(file: string): HarFile {
-  const name = displayPath(file);
-  const text = readPlainText(file);
-  if (text !== undefined) return parseHar(text, name, filesBeside(file));
   const bytes = readBytes(file);
+  if (bytes.length < LARGE_BYTES || !isUtf8(bytes)) return parseFile(bytes, file);
+  return parseLeanly(bytes, file) ?? parseFile(readBytes(file), file);
+}
+
+function parseFile(bytes: Buffer, file: string): HarFile {
+  const name = displayPath(file);
   const { har, attachments } = isZip(bytes) ? unzipHar(bytes, name) : { har: bytes, attachments: filesBeside(file) };
   return parseHar(decodeText(har, name), name, attachments);
+}
+
+/** Writes over `bytes`. Undefined for a file that is not as we write them: `parseFile` reads that, or says what is wrong. */
+function parseLeanly(bytes: Buffer, file: string): HarFile | undefined {
+  try {
+    const { json, texts } = cutOutLargeTexts(bytes);
+    const parsed = parseHar(json, displayPath(file), filesBeside(file));
+    for (const { har } of parsed.entries) {
+      const content = har.response?.content;
+      const marker = content?.text ?? '';
+      const escaped = texts.get(marker);
+      if (!escaped || har._writtenBy) continue;
+      putBack(content!, escaped);
+      texts.delete(marker);
+    }
+    return texts.size === 0 ? parsed : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function parseHar(text: string, name: string, attachments: Attachments): HarFile {
