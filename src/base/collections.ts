@@ -27,10 +27,9 @@ export function byText(a: string, b: string): number {
 
 /** Name and value pairs as an object; a repeated name gives an array. */
 export function collect<T>(pairs: Iterable<readonly [string, T]>): Record<string, T | T[]> {
-  const groups = groupBy(pairs, ([name]) => name);
-  return Object.fromEntries(
-    [...groups].map(([name, group]) => [name, group.length === 1 ? group[0]![1] : group.map(([, value]) => value)]),
-  );
+  const groups = new Map<string, T[]>();
+  for (const [name, value] of pairs) getOrAdd(groups, name, () => []).push(value);
+  return Object.fromEntries([...groups].map(([name, group]) => [name, group.length === 1 ? group[0]! : group]));
 }
 
 export function toArray<T>(value: T | T[] | undefined): T[] {

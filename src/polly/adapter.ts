@@ -1,23 +1,24 @@
 import PuppeteerAdapter from '@pollyjs/adapter-puppeteer';
 import type { Request } from '@pollyjs/core';
-import { NetworkError, type HttpResponse } from '../http/message';
+import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { Explained } from '../matching/explanation';
-import { withCors } from '../mocks/cors';
 import type { Capture } from '../recordings/capture';
-import { Entry } from '../recordings/entry';
-import { isExpired, withFreshCookies } from '../recordings/expiry';
 import type { Recording } from '../recordings/recording';
 import { fromPollyResponse, toPollyAnswer, toPollyRequest, type PollyAnswer } from './convert';
 import type { Job } from './job';
 import type { FieldReaders } from './match-by';
+import { Replay } from './replay';
 import type { PollyRequest } from './request';
 import type { Routes } from './routes';
+
+/** What names a recording and its options: a request, which routes can configure, or Polly itself. */
+type Scope = Pick<PollyRequest, 'recordingId' | 'recordingName' | 'config'>;
 
 export interface AdapterContext {
   routes: Routes;
   readers: FieldReaders;
-  recordingFor(request: PollyRequest): Recording;
-  warn(explanation: Explained): void;
+  recordingFor: (scope: Scope) => Recording;
+  warn: (explanation: Explained) => void;
 }
 
 interface Progress {
@@ -31,7 +32,7 @@ const PROGRESS = new WeakMap<Job, Progress>();
 
 /** The members that Polly's types call private, though its own adapters override them. */
 interface OpenAdapter {
-  polly: { mode: string };
+  polly: Scope & { mode: string };
   handleRequest(request: object): Promise<PollyRequest>;
 }
 const Base = PuppeteerAdapter as unknown as { new (polly: unknown): OpenAdapter; id: string; type: string };
@@ -43,7 +44,11 @@ const Base = PuppeteerAdapter as unknown as { new (polly: unknown): OpenAdapter;
 export class Adapter extends Base {
   context!: AdapterContext;
 
-  async answer(job: Job): Promise<HttpResponse> {
+  answer(job: Job): Promise<HttpResponse> {
+    return this.#answerDirectly(job) ?? this.#answerThroughPolly(job);
+  }
+
+  async #answerThroughPolly(job: Job): Promise<HttpResponse> {
     const progress: Progress = {};
     PROGRESS.set(job, progress);
     // With no route to read the request, Polly is spared parsing it.
@@ -104,52 +109,34 @@ export class Adapter extends Base {
   async replay(request: PollyRequest): Promise<void> {
     const { job } = request.requestArguments;
     if (!job.isRecordable) return this.#passThrough(request);
-    const { config } = request;
-    const sent = request.current();
-    const recording = this.context.recordingFor(request);
-    const { player } = recording;
-    const read = this.context.readers.for(config.matchRequestsBy!);
-    const atOwnOrigin = player.find(sent, read);
-    const entry = atOwnOrigin ?? player.findAtOldOrigin(sent, read);
-    if (!entry) {
-      if (config.recordIfMissing) return this.record(request);
-      const answer = job.unmatched(() => recording.explainMiss(sent, read));
+    const replay = this.#lookUp(job, request.current(), request);
+    if (replay.needsRecording) {
+      replay.claim();
+      return this.record(request);
+    }
+    if (!replay.entry) {
+      const answer = job.unmatched(() => replay.explainMiss());
       return answer ? this.#respond(request, answer) : this.#passThrough(request);
     }
-    if (config.matchRequestsBy!.order) player.used.add(entry);
-    if (isExpired(entry.recordedAt, config.expiresIn)) {
-      if (config.expiryStrategy === 'record') return this.record(request);
-      const expiry = new Explained(
-        recording.explainEntry(
-          entry,
-          `has expired: it is from ${entry.har.startedDateTime}, and expiresIn is ${config.expiresIn}`,
-        ),
-      );
-      if (config.expiryStrategy === 'error') throw expiry;
-      this.context.warn(expiry);
-    }
-    recording.replayed.add(entry);
-    recording.noteComparison(entry, sent);
     request.action = 'replay';
-    job.answeredBy('replay', recording.placeOf(entry));
-    const response = await this.#play(request, recording, entry);
-    await this.#respond(request, atOwnOrigin ? response : withCors(sent, response));
+    await this.#respond(
+      request,
+      replay.serve(this.context.warn, (har) => request._emit('beforeReplay', har)),
+    );
   }
 
-  async #play(request: PollyRequest, recording: Recording, entry: Entry): Promise<HttpResponse> {
-    const { job } = request.requestArguments;
-    if (entry.har._unanswered) return job.leavePending();
-    let served = entry;
-    if (this.context.routes.isObserved) {
-      served = new Entry(structuredClone(entry.har), entry.attachments);
-      await request._emit('beforeReplay', served.har);
-    }
-    await request.config.timing?.(served.har.time ?? 0);
-    const outcome = recording.player.outcomeOf(served, job.request.url);
-    if (outcome instanceof NetworkError) throw outcome;
-    if (outcome.bodyMissing)
-      throw new Explained(recording.explainEntry(entry, `cannot be served: ${outcome.bodyMissing}`));
-    return withFreshCookies(outcome, entry.recordedAt);
+  /** With no route and no listener, Polly would only hand these answers back, at a tenth of the request's time. */
+  #answerDirectly(job: Job): Promise<HttpResponse> | undefined {
+    if (this.context.routes.isObserved) return undefined;
+    if (job.mock) return job.mock();
+    const replay =
+      this.polly.mode === 'replay' && job.isRecordable ? this.#lookUp(job, job.request, this.polly) : undefined;
+    return replay?.entry && !replay.needsRecording ? replay.serve(this.context.warn) : undefined;
+  }
+
+  #lookUp(job: Job, sent: HttpRequest, scope: Scope): Replay {
+    const { recordingFor, readers } = this.context;
+    return new Replay(job, sent, recordingFor(scope), scope.config, readers.for(scope.config.matchRequestsBy!));
   }
 
   #passThrough(request: PollyRequest): Promise<void> {

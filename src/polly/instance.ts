@@ -50,7 +50,7 @@ export class PollyInstance {
     this.#adapter.context = {
       routes: options.routes ?? new Routes(polly),
       readers: this.#readers,
-      recordingFor: (request) => this.#loadPersister().recordingFor(request),
+      recordingFor: (scope) => this.#loadPersister().recordingFor(scope),
       warn: (warning) => options.warn(warning),
     };
     this.#useRoutes();
@@ -103,8 +103,7 @@ export class PollyInstance {
   }
 
   answer(job: Job): Promise<HttpResponse> {
-    // With no route and no listener, Polly would only hand a mock step's answer back, at a tenth of the request's time.
-    return job.mock && !this.routes.isObserved ? job.mock() : this.#adapter.answer(job);
+    return this.#adapter.answer(job);
   }
 
   /** Saving is the session's to order, since a scenario that fails must not save. */
@@ -132,7 +131,8 @@ export class PollyInstance {
 
   /** The stock persister brings Express with it, which a run that only mocks need not wait for. */
   #loadPersister(): Persister {
+    if (this.#persister) return this.#persister;
     const { Persister } = require('./persister') as typeof import('./persister');
-    return (this.#polly.persister = this.#persister ??= new Persister(this.#polly, this.options.openRecording));
+    return (this.#polly.persister = this.#persister = new Persister(this.#polly, this.options.openRecording));
   }
 }

@@ -1,4 +1,5 @@
 import { isRecord } from '../base/checks';
+import { collect } from '../base/collections';
 import { messageOf } from '../base/text';
 import { contentTypeOf, isForm } from '../http/body';
 import {
@@ -8,7 +9,6 @@ import {
   headerOf,
   isRedirect,
   isValidHeader,
-  toHeaderMap,
   toRequestHeaders,
   type HeaderMap,
   type HttpRequest,
@@ -147,11 +147,12 @@ function namesInLatin1(list: unknown[] | undefined): string[] | undefined {
 
 /** Drops HTTP/2's pseudo-headers and whatever else a browser would refuse. */
 function readHeaders(list: unknown[] | undefined): HeaderMap {
-  const headers = (list ?? []).filter(isRecord).flatMap(({ name, value }) =>
-    [value]
-      .flat()
-      .flatMap((each) => textOf(each).split(/\r?\n/))
-      .map((line) => ({ name: textOf(name), value: line })),
-  );
-  return toHeaderMap(headers.filter(isValidHeader));
+  const pairs: [string, string][] = [];
+  for (const header of list ?? []) {
+    if (!isRecord(header)) continue;
+    const name = textOf(header.name).toLowerCase();
+    for (const each of Array.isArray(header.value) ? header.value : [header.value])
+      for (const value of textOf(each).split(/\r?\n/)) if (isValidHeader({ name, value })) pairs.push([name, value]);
+  }
+  return collect(pairs);
 }
