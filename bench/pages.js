@@ -20,11 +20,32 @@ export class Pages {
 }
 
 /** The floor: the browser target's Fetch domain and nothing else. */
-export async function interceptBare(page, command, params) {
+export async function interceptBare(page, command, paramsFor = () => ({})) {
   const session = await page.browser().target().createCDPSession();
-  session.on('Fetch.requestPaused', ({ requestId }) => session.send(command, { requestId, ...params }).catch(() => {}));
+  session.on('Fetch.requestPaused', ({ requestId, request }) =>
+    session.send(command, { requestId, ...paramsFor(request) }).catch(() => {}),
+  );
   await session.send('Fetch.enable');
   await page.reload();
+}
+
+export const FLOOR = 'bare `Fetch.fulfillRequest`';
+
+export function fulfilBare(page, jsonFor) {
+  const responseHeaders = [{ name: 'content-type', value: 'application/json' }];
+  return interceptBare(page, 'Fetch.fulfillRequest', ({ url }) => ({
+    responseCode: 200,
+    responseHeaders,
+    body: btoa(jsonFor(url)),
+  }));
+}
+
+/** 1 kB as JSON. */
+export const ITEM = { text: 'x'.repeat(1013) };
+export const ITEM_JSON = JSON.stringify(ITEM);
+
+export function routeItem(page) {
+  return page.route('**/api/item*', (route) => route.fulfill({ contentType: 'application/json', body: ITEM_JSON }));
 }
 
 /** Runs in the page. Milliseconds for each fetch; every answer is checked. `{n}` stands for the fetch's number. */

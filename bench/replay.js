@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import { attach } from '../dist/index.mjs';
 import { harFilesIn, tempFolder } from '../test/support/files.js';
 import { ROUNDS, interleave, printComparison } from './measure.js';
-import { timeFetches } from './pages.js';
+import { FLOOR, fulfilBare, timeFetches } from './pages.js';
 
 export default async function ({ app, pages }) {
   const expected = `{"n":{n},"text":"${'x'.repeat(1000)}"}`;
-  app.on('/entry', ({ url }) => ({
-    headers: { 'content-type': 'application/json' },
-    body: expected.replace('{n}', url.split('=')[1]),
-  }));
+  const answerTo = (url) => expected.replace('{n}', url.split('=')[1]);
+  app.on('/entry', ({ url }) => ({ headers: { 'content-type': 'application/json' }, body: answerTo(url) }));
   const [ours, theirs] = [await pages.open('puppeteer', app.url), await pages.open('playwright', app.url)];
+  const floor = await pages.open('puppeteer', app.url);
+  await fulfilBare(floor, answerTo);
   const recordingsDir = tempFolder();
   const mock = attach(ours, { recordingsDir });
   const work = { url: '/entry?n={n}', expected, total: 1000 };
@@ -29,6 +29,7 @@ export default async function ({ app, pages }) {
     };
     const contenders = {
       ours: timed(() => mock.startMocking('replay', { mode: 'replay' }), ours, mock.stopMocking),
+      [FLOOR]: () => floor.evaluate(timeFetches, { ...work, atOnce }),
       'Playwright `routeFromHAR`': timed(
         () => theirs.routeFromHAR(harFilesIn(recordingsDir)[0]),
         theirs,
@@ -39,7 +40,7 @@ export default async function ({ app, pages }) {
       `Replay of 1,000 entries, ${atOnce} at a time, loading included`,
       'ms each',
       await interleave(contenders, Math.ceil(ROUNDS / 2)),
-      ['ours'],
+      ['ours', FLOOR],
     );
   }
   assert.deepEqual(app.hits, []);

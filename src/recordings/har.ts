@@ -1,6 +1,6 @@
 import type { Header } from '../http/message';
 
-/** Raised with each change of the file's layout. test/fixtures/formats keeps a recording of every version. */
+/** Raised with each change that an older release could not ignore. test/fixtures/formats keeps a recording of every version. */
 export const FORMAT_VERSION = 1;
 
 export const DEFAULT_FOLDER = 'data/requests';
