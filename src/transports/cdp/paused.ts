@@ -14,7 +14,6 @@ import { unlessGone } from '../channel';
 import { toResourceType } from '../resource-type';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { settle, toCdpHead, type CdpLink, type Pause } from './link';
-import type { Network } from './network';
 import type { NetworkWatch } from './network-watch';
 import { CdpResponse } from './response';
 
