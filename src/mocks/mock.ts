@@ -29,7 +29,7 @@ export interface MockBehaviour {
   /** Shown in place of the spec, for a mock that answers from a file. */
   label?: string;
   /** For a mock that has answers for only some of the requests its spec names. A preflight asks by route alone. */
-  has?(view: RequestView, by: 'route' | 'request'): boolean;
+  has?: (view: RequestView, by: 'route' | 'request') => boolean;
   source?: Source;
 }
 

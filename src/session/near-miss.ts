@@ -1,8 +1,8 @@
 import { minBy } from '../base/collections';
-import { requestLine } from '../http/url';
+import { requestLine, splitUrl } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import { remoteness, type Matcher } from '../matching/matcher';
-import type { RequestView } from '../matching/request-view';
+import { RequestView } from '../matching/request-view';
 import { describeMock, type Mock } from '../mocks/mock';
 
 /** Of the requests made, the one nearest to the spec, and how it differs. */
@@ -16,6 +16,27 @@ export function nearestRequest(
   return (
     best && { line: requestLine(best.view.request, baseUrl), differences: best.differences, expectedAs: 'expected' }
   );
+}
+
+/** Adds to a replay miss the newest mock for its path, since the fault is then more likely that mock's than the recording's. */
+export function withIntendedMock(
+  miss: Explanation,
+  view: RequestView,
+  mocks: readonly Mock[],
+  baseUrl: string | undefined,
+): Explanation {
+  const { origin, path } = view.parts;
+  const home = baseUrl ? splitUrl(baseUrl).origin : origin;
+  const atHome = new RequestView({ ...view.request, url: home + path });
+  const mock = mocks.findLast(({ matcher, has }) => !has && [view, atHome].some((each) => matcher.matchesRoute(each)));
+  if (!mock) return miss;
+  const fields = mock.matcher.differences(view).map(({ field }) => field);
+  const reason = !mock.matcher.matchesRoute(view)
+    ? `is for ${home} only. Start its pattern with ${origin}, or with * for any origin`
+    : fields.length > 0
+      ? `differs in ${fields.join(', ')}`
+      : 'is used up';
+  return { ...miss, facts: [...(miss.facts ?? []), ['mock', `${describeMock(mock)} ${reason}`]] };
 }
 
 export function explainUnmocked(view: RequestView, mocks: readonly Mock[], baseUrl: string | undefined): Explanation {

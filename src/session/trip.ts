@@ -12,7 +12,7 @@ import type { Capture } from '../recordings/capture';
 import type { CookieSource, LiveResponse, PausedRequest } from '../transports/transport';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
-import { explainUnmocked } from './near-miss';
+import { explainUnmocked, withIntendedMock } from './near-miss';
 import { changeResponse, firstCall, replyWith } from './replies';
 import type { Exchange } from './request-log';
 import type { Run } from './run';
@@ -79,9 +79,9 @@ export class Trip implements Job {
     if (policy === 'passthrough') return undefined;
     this.answeredBy(typeof policy === 'function' ? 'mock' : 'blocked', 'onUnmatched');
     if (policy === 'block') throw new NetworkError('blockedbyclient');
-    if (policy === 'fail')
-      throw new Explained(explainMiss?.() ?? explainUnmocked(this.exchange.view, rules.mocks.all, settings.baseUrl));
-    return replyWith(policy, firstCall(this.exchange), this.run.signal);
+    if (policy !== 'fail') return replyWith(policy, firstCall(this.exchange), this.run.signal);
+    const context = [this.exchange.view, rules.mocks.all, settings.baseUrl] as const;
+    throw new Explained(explainMiss ? withIntendedMock(explainMiss(), ...context) : explainUnmocked(...context));
   }
 
   async goLive(request: HttpRequest, { mayBeChanged, capture }: Parameters<Job['goLive']>[1]): Promise<HttpResponse> {
@@ -220,7 +220,7 @@ export class Trip implements Job {
     const live = this.#live;
     if (live) {
       const outcome = await live
-        .complete(run.streamsCut)
+        .complete(capture ? run.streamsCut : run.ended)
         .catch((error: unknown) => NetworkError.from(messageOf(error)));
       if (capture) capture.outcome = outcome;
       if (outcome instanceof NetworkError) exchange.error ??= outcome.reason;

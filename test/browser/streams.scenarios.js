@@ -79,3 +79,14 @@ Scenario('live traffic is still seen whole after a long run of mocked requests',
   assert.equal(await I.fetchText(`${api.url}/chunked`), 'live');
   assert.equal((await I.grabRequest(`${api.url}/chunked`)).response.body, 'live');
 });
+
+Scenario('a live body that is on its way when mocking starts again is still logged whole', async ({ I }) => {
+  const stream = endless('text/plain');
+  I.startMocking();
+  await I.inPage(openStream, `${api.url}/events`);
+  assert.equal(await I.inPage(nextPiece), 'data: one\n\n');
+  await I.startMocking('next');
+  stream.response.end('data: two\n\n');
+  assert.deepEqual([await I.inPage(nextPiece), await I.inPage(nextPiece)], ['data: two\n\n', null]);
+  assert.equal((await I.grabRequest(`${api.url}/events`)).response.body, 'data: one\n\ndata: two\n\n');
+});

@@ -215,3 +215,17 @@ test('a miss does not show what was sent in the place of a placeholder', async (
     /^(?![^]*pl4nted).*No recorded response for GET \/files\/REDACTED/,
   );
 });
+
+test('a miss names a mock that was meant for the request, and why it did not answer', async () => {
+  const { I, fetch, replay } = fakeBrowser();
+  const missOf = (spec, ...call) => replay(() => I.mockRequest(spec, []).then(() => fetch(...call)));
+  await assert.rejects(
+    missOf('GET /api/users', 'http://api.test/api/users'),
+    /mock {7}GET \/api\/users is for http:\/\/site.test only\. Start its pattern with http:\/\/api.test, or with \*/,
+  );
+  await assert.rejects(
+    missOf({ url: '/api/users', body: { role: 'admin' } }, 'POST /api/users', { body: { role: 'guest' } }),
+    /mock {7}\/api\/users differs in body.role\n/,
+  );
+  await assert.rejects(missOf('/api/teas', '/api/users'), ({ message }) => !message.includes('/api/teas'));
+});
