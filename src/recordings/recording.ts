@@ -10,10 +10,10 @@ import { hasPlaceholder } from '../secrets/placeholder';
 import type { Redactor } from '../secrets/redactor';
 import { placesOfSecrets } from './audit';
 import { toEntries, type Capture } from './capture';
-import type { Entry } from './entry';
+import { Entry } from './entry';
 import { differences, forShow } from './entry-index';
 import type { FieldReader } from './fields';
-import { entryIdentity, type Origins } from './har';
+import { entryIdentity, type HarEntry, type Origins } from './har';
 import { mergeEntries } from './merge';
 import { RECORD_AGAIN, adviceOn } from './miss-advice';
 import { Player } from './player';
@@ -160,13 +160,13 @@ export class Recording {
         mustRenew: (entry: Entry) =>
           isExpired(entry) || (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
       };
+      const merge = (old: Entry[]) => {
+        const merged = mergeEntries(old, fresh, rules);
+        for (const warning of this.#newErrors(old, merged)) warn(warning);
+        return merged;
+      };
       await this.undo();
-      this.#undo = await updateRecording(
-        file,
-        name,
-        fresh.length > 0 ? (old) => mergeEntries(old, fresh, rules) : dropOwn,
-        warn,
-      );
+      this.#undo = await updateRecording(file, name, fresh.length > 0 ? merge : dropOwn, warn);
       this.#savedState = state;
     } catch (error) {
       throw new Error(`Cannot save ${this.path}: ${messageOf(error)}. The file is as it was.`, { cause: error });
@@ -182,6 +182,17 @@ export class Recording {
   /** After a save, so that replay serves what was just recorded. */
   reload(): void {
     if (this.captures.length > 0) this.#loaded = undefined;
+  }
+
+  /** A page may swallow such an error, so that a run with no backend passes and replaces good answers. */
+  #newErrors(old: Entry[], merged: HarEntry[]): string[] {
+    const known = new Set(old.map(({ har }) => har));
+    return merged
+      .filter((har) => har.response?._error && !har._unanswered && !known.has(har))
+      .map(
+        (har) =>
+          `${this.path} now answers ${requestLine(new Entry(har).request, this.options.baseUrl)} with the network error ${String(har.response!._error)}. If its server was down, start it and ${RECORD_AGAIN}.`,
+      );
   }
 
   #load() {

@@ -282,3 +282,20 @@ test("a scenario that no longer makes calls drops its own entries, and no one el
   await record(() => {}, { title: 'b' });
   assert.deepEqual(harFilesIn(root), []);
 });
+
+test('recording while the backend is down warns that the error was saved, and only when it is news', async () => {
+  let answer = { body: 'up' };
+  const { fetch, record, replay, warnings } = fakeBrowser({ backend: () => answer });
+  await record(() => fetch('/a'));
+  assert.deepEqual(warnings, []);
+  answer = new Error('connectionrefused');
+  for (let time = 0; time < 2; time++) await record(() => fetch('/a'));
+  await replay(() => fetch('/b'), { recordIfMissing: true });
+  assert.deepEqual(
+    warnings.map((warning) => /GET (\S+) with the network error (\w+)\. If its server was down/.exec(warning).slice(1)),
+    [
+      ['/a', 'connectionrefused'],
+      ['/b', 'connectionrefused'],
+    ],
+  );
+});
