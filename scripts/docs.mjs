@@ -27,7 +27,8 @@ function stepsPage() {
 # Steps
 
 The same steps are \`I.*\` in CodeceptJS, \`browser.*\` in WebdriverIO, and the methods of what \`attach\` returns.
-[Requests and replies](requests.md) describes \`RequestSpec\`, \`Reply\` and \`SeenRequest\`.
+[Requests and replies](requests.md) describes \`RequestSpec\`, \`Reply\`, \`SeenRequest\` and
+[the order of answers](requests.md#the-order-of-answers).
 
 ${sections.join('\n\n')}`;
 }
