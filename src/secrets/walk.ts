@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { asText, contentTypeOf, isForm, isStreamType, isTextType } from '../http/body';
+import { asText, contentTypeOf, decodeBody, isForm, isStreamType, isTextType } from '../http/body';
 import { isJsonDocument, jsonLeaves } from '../http/json-leaves';
 import type { HeaderMap } from '../http/message';
 import { parseMultipart } from '../http/multipart';
@@ -58,7 +58,7 @@ export function walkBody(body: Buffer, headers: HeaderMap, visitor: Visitor): Bu
     return Buffer.concat([...pieces, body.subarray(copied)]);
   }
   const text = asText(body);
-  const before = text ?? body.toString('latin1');
+  const before = text ?? decodeBody(body, 'latin1');
   let after: string;
   if (text === undefined && (!isTextType(type) || isUtf8(body))) after = visitor.bytes(before);
   else if (isForm(type) && !isJsonDocument(before)) after = visitor.text(walkPairs(before, FORM_PAIRS, visitor, 0));
