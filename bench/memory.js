@@ -1,14 +1,26 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { tempFile, tempFolder } from '../test/support/files.js';
 import { passes, run } from '../test/support/run.js';
 import { printTable } from './measure.js';
 
 const SIZE = 50 * 1024 * 1024;
+const TRIES = 5;
 
 export default async function ({ app }) {
   const child = fileURLToPath(new URL('memory-child.js', import.meta.url));
   const measure = (...args) => passes(run(process.execPath, ['--expose-gc', child, app.url, ...args]));
+  // A peak depends on when garbage is collected, so the worst of several is given.
+  const highestPeak = async (mode, place, digest) => {
+    const results = [];
+    while (results.length < TRIES) {
+      if (mode === 'record') rmSync(place, { recursive: true, force: true });
+      results.push(await measure('large', mode, place, digest));
+    }
+    const peakIn = (result) => Number(/peak (\d+)/.exec(result)[1]);
+    return results.sort((a, b) => peakIn(b) - peakIn(a))[0];
+  };
   const row = JSON.stringify({ id: 1, name: 'a name', text: 'x'.repeat(200) });
   const bodies = {
     bytes: ['application/octet-stream', randomBytes(SIZE)],
@@ -25,7 +37,7 @@ export default async function ({ app }) {
     ]) {
       rows.push([
         `50 MB of ${kind}: ${mode === 'bare' ? 'bare `Fetch.fulfillRequest`' : mode}`,
-        await measure('large', mode, place, digest),
+        await highestPeak(mode, place, digest),
       ]);
     }
   }
