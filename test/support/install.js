@@ -33,7 +33,7 @@ export async function pack() {
 export async function install(files, packages) {
   const cwd = tempFolder(files);
   await passes(
-    run('npm', ['install', '--save-dev', '--strict-peer-deps', '--prefer-offline', '--loglevel=error', ...packages], {
+    run('npm', ['install', '--save-dev', '--strict-peer-deps', '--loglevel=error', ...packages], {
       cwd,
       env,
     }),
