@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { tempFile, tempFolder } from '../test/support/files.js';
 import { passes, run } from '../test/support/run.js';
 import { printTable } from './measure.js';
+import { FLOOR } from './pages.js';
 
 const SIZE = 50 * 1024 * 1024;
 const TRIES = 5;
@@ -35,10 +36,7 @@ export default async function ({ app }) {
       ['replay', folder],
       ['bare', tempFile('body', body)],
     ]) {
-      rows.push([
-        `50 MB of ${kind}: ${mode === 'bare' ? 'bare `Fetch.fulfillRequest`' : mode}`,
-        await highestPeak(mode, place, digest),
-      ]);
+      rows.push([`50 MB of ${kind}: ${mode === 'bare' ? FLOOR : mode}`, await highestPeak(mode, place, digest)]);
     }
   }
   printTable('Memory', [['Work', 'Result'], ...rows.map(([work, result]) => [work, result.trim()])]);

@@ -35,6 +35,12 @@ export function likelyMeant(name: string, known: readonly string[]): string | un
   return isNear ? known[lowered.indexOf(nearest)] : undefined;
 }
 
+/** As `likelyMeant`, and also a known name with the same letters in another order. */
+export function likelyMeantOrJumbled(name: string, known: readonly string[]): string | undefined {
+  const letters = (word: string) => [...word].sort().join('');
+  return likelyMeant(name, known) ?? known.find((each) => letters(each) === letters(name));
+}
+
 export function refuseKey(what: string, key: string, known: readonly string[], advice = ''): never {
   const meant = likelyMeant(key, known);
   const hint = meant ? ` Did you mean "${meant}"?` : advice;

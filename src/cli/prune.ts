@@ -26,8 +26,9 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
   const passedOver: string[] = [];
   const mask = new Redactor();
   for (const { name, file, har, error } of stored) {
-    if (run.usedWhole.includes(realpathSync(file))) continue;
-    const used = run.used[realpathSync(file)];
+    const real = realpathSync(file);
+    if (run.usedWhole.includes(real)) continue;
+    const used = run.used[real];
     // A file that the run did not open, and that changed while it ran, may be another run's.
     const isNewer = () => statSync(file).mtimeMs > (used ? run.endedAt : run.startedAt);
     if (!har || isNewer()) {

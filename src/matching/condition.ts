@@ -1,5 +1,5 @@
 import { METHODS } from 'node:http';
-import { checkKeys, checkText, isRecord, isRegExp, likelyMeant, refuse } from '../base/checks';
+import { checkKeys, checkText, isRecord, isRegExp, likelyMeantOrJumbled, refuse } from '../base/checks';
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { messageOf } from '../base/text';
@@ -112,9 +112,7 @@ function graphQLDifferences({ operation, variables }: RequestMatch, view: Reques
 
 /** Any method may be named, but one that is a slip away from a common one would never match. */
 function refuseSlip(method: string): void {
-  const letters = (word: string) => [...word].sort().join('');
-  const meant =
-    likelyMeant(method, COMMON_METHODS) ?? COMMON_METHODS.find((common) => letters(common) === letters(method));
+  const meant = likelyMeantOrJumbled(method, COMMON_METHODS);
   if (!meant || isMethodName(method)) return;
   throw new TypeError(
     `${method} is not an HTTP method. Did you mean ${meant}? The usual ones: ${COMMON_METHODS.join(', ')}.`,

@@ -26,14 +26,14 @@ export function requestChangerOf(changes: unknown): RequestChanger {
     const view = new RequestView(outgoing.request);
     const made = await make(view.toSeen(params));
     // A function may spread the request it was given, whose other keys cannot be changed.
-    const given: Record<string, unknown> = { ...view.toSeen(params) };
-    const isEcho = ([key, value]: [string, unknown]) => key in given && isDeepStrictEqual(value, given[key]);
-    const known =
-      isRecord(made) && 'callCount' in made
-        ? Object.fromEntries(Object.entries(made).filter((entry) => !isEcho(entry)))
-        : made;
+    const known = isRecord(made) && 'callCount' in made ? withoutEchoes(made, { ...view.toSeen(params) }) : made;
     return prepareChanges(known, "The changes function's result")(outgoing);
   };
+}
+
+function withoutEchoes(made: Record<string, unknown>, given: Record<string, unknown>): Record<string, unknown> {
+  const isEcho = ([key, value]: [string, unknown]) => key in given && isDeepStrictEqual(value, given[key]);
+  return Object.fromEntries(Object.entries(made).filter((entry) => !isEcho(entry)));
 }
 
 function prepareChanges(given: unknown, what: string): (outgoing: Outgoing) => Outgoing {

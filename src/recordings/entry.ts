@@ -9,6 +9,7 @@ import {
   headerOf,
   isRedirect,
   isValidHeader,
+  missingBody,
   toRequestHeaders,
   type HeaderMap,
   type HttpRequest,
@@ -54,8 +55,7 @@ export class Entry {
     if (!(Number.isInteger(status) && status >= 200 && status <= 999)) {
       return {
         ...head,
-        body: NO_BODY,
-        bodyMissing: `its status, ${textOf(response?.status) || 'none'}, is not one that a page can get`,
+        ...missingBody(`its status, ${textOf(response?.status) || 'none'}, is not one that a page can get`),
       };
     }
     if (this.har._writtenBy) {
@@ -67,7 +67,7 @@ export class Entry {
         fill('content-type', content.mimeType);
       // A browser's export shows what its cache made of a 304. The page saw a 200, and ours has no such cache.
       if (status === 304 && !content.text && !content._file)
-        return { ...head, body: NO_BODY, bodyMissing: 'it is a 304 with no body saved' };
+        return { ...head, ...missingBody('it is a 304 with no body saved') };
       if (status === 304) Object.assign(head, { status: 200, statusText: 'OK' });
     }
     if (!allowsBody(this.request.method, head.status)) return { ...head, body: NO_BODY };

@@ -10,7 +10,7 @@ import {
   type GraphQLOutputType,
   type GraphQLSchema,
 } from 'graphql';
-import { checkKeys, checkNumber, isRecord, likelyMeant, refuse, refuseKey } from '../base/checks';
+import { checkKeys, checkNumber, isRecord, likelyMeantOrJumbled, refuse, refuseKey } from '../base/checks';
 import { checkSeed, numberAt } from './seed';
 
 const WORDS = 'amber birch cedar delta ember fern grove harbor iris juniper kelp lotus maple nectar olive pebble'.split(
@@ -118,9 +118,7 @@ export class GraphQLValues {
       (isObjectType(type) ? type.getInterfaces() : []).map(({ name }) => valueOf(this.#mocks[name])),
     );
     // Data may well have more fields than the schema shows, so of those given in place only a near miss is refused.
-    const slips = Object.keys(given).filter(
-      (key) => likelyMeant(key, known) ?? known.some((field) => [...field].sort().join() === [...key].sort().join()),
-    );
+    const slips = Object.keys(given).filter((key) => !known.includes(key) && likelyMeantOrJumbled(key, known));
     for (const key of [...Object.keys(ofType), ...slips])
       if (!known.includes(key)) refuseKey(`The mock of ${typename}`, key, known);
     return {

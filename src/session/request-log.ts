@@ -1,7 +1,7 @@
 import { LIMITS } from '../base/limits';
 import { formatSize } from '../base/text';
 import { Changes } from '../base/waiting';
-import { NO_BODY, type HttpRequest, type HttpResponse } from '../http/message';
+import { missingBody, type HttpRequest, type HttpResponse } from '../http/message';
 import type { Explanation } from '../matching/explanation';
 import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, Source } from '../matching/types';
@@ -58,7 +58,7 @@ export class Exchange {
     this.isTrimmed = true;
     this.view = new RequestView({ ...this.request, body: undefined });
     this.sent &&= { ...this.sent, body: undefined };
-    this.response &&= { ...this.response, body: NO_BODY, bodyMissing: DROPPED };
+    this.response &&= { ...this.response, ...missingBody(DROPPED) };
   }
 }
 

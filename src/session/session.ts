@@ -199,9 +199,10 @@ export class Session {
       this.#run = run;
       // The old run's requests go on under it; its held ones are still the rule book's to release.
       if (previous) void run.ended.then(() => previous.end());
+      // Opened now, so that a scenario that records nothing still drops its old entries.
+      if (settings.mode === 'record') void run.polly.mainRecording;
       // A broken file fails this step, not each request.
-      const recording = settings.mode === 'passthrough' ? undefined : run.polly.mainRecording;
-      if (settings.mode === 'replay') void recording?.player;
+      if (settings.mode === 'replay') void run.polly.mainRecording.player;
       await this.#putInForce(run, first);
     } catch (error) {
       if (!previous && this.scenario.log.exchanges.length === 0 && settings.mode !== 'replay')

@@ -148,10 +148,11 @@ export class Steps {
   mockFromHar(file: string, request?: RequestSpec): Promise<void> {
     return this._step(async (session) => {
       const rule = this._rule(request ?? {});
-      session.scenario.harFiles.push(this._path(file));
+      const har = this._path(file);
+      session.scenario.harFiles.push(har);
       const { harBehaviour } = await import('../mocks/har-mock.js');
       await session.declare(({ rules, polly, settings }) => {
-        rules.addMock({ ...rule, ...harBehaviour(this._path(file), polly.fieldReader, settings.origins) });
+        rules.addMock({ ...rule, ...harBehaviour(har, polly.fieldReader, settings.origins) });
       });
     });
   }
