@@ -6,12 +6,17 @@ import typescript from 'typescript-eslint';
 const LAYERS = [
   'hosts',
   'cli',
+  'steps',
   'session',
   'report',
+  'traffic',
+  'options',
   'polly',
   'schemas',
   'mocks',
-  'recordings',
+  'recording',
+  'replay',
+  'har',
   'secrets',
   'matching',
   'transports',
@@ -20,8 +25,8 @@ const LAYERS = [
 ];
 
 const layerRules = LAYERS.slice(1).map((layer, index) => {
-  // A transport knows no mocks, and nothing above it but the session and the hosts knows a transport.
-  const above = [...LAYERS.slice(0, index + 1), ...(index < 2 || layer === 'transports' ? [] : ['transports'])];
+  const mayUseTransports = ['steps', 'session', 'traffic', 'transports'].includes(layer);
+  const above = [...LAYERS.slice(0, index + 1), ...(mayUseTransports ? [] : ['transports'])];
   const folders = `^(\\.\\.\\/)+(${above.join('|')})\\/`;
   const message = `${layer} may import only from the layers below it; see docs/architecture.md.`;
   return {

@@ -9,7 +9,7 @@ const parse = (name) =>
   typescript.createSourceFile(name, readFileSync(inRepo(name), 'utf8'), typescript.ScriptTarget.Latest, true);
 
 function stepsPage() {
-  const methods = parse('src/session/steps.ts')
+  const methods = parse('src/steps/steps.ts')
     .statements.find(typescript.isClassDeclaration)
     .members.filter((member) => typescript.isMethodDeclaration(member) && !member.name.text.startsWith('_'));
   const sections = methods
@@ -22,7 +22,7 @@ function stepsPage() {
       );
       return `## ${name.text}\n\n${signatures.map((signature) => `\`${signature}\``).join('\\\n')}\n\n${jsDoc.at(-1).comment}`;
     });
-  return `<!-- Made from src/session/steps.ts by \`npm run docs\`. -->
+  return `<!-- Made from src/steps/steps.ts by \`npm run docs\`. -->
 
 # Steps
 

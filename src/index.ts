@@ -1,9 +1,9 @@
 import { attach as attachTo } from './hosts/attach';
 import { MockRequestHelper } from './hosts/codecept/helper';
-import type { Steps } from './session/steps';
+import type { Steps } from './steps/steps';
 import type * as Matching from './matching/types';
 import type * as Mocks from './mocks/types';
-import type * as Config from './session/config';
+import type * as Config from './options/types';
 
 // `export =` is what `codeceptjs def` and CodeceptJS 3's `require` both need: the module is the class.
 class MockRequest extends MockRequestHelper {}

@@ -1,5 +1,5 @@
 import { MockRequestService } from './hosts/wdio-service';
-import type { Steps } from './session/steps';
+import type { Steps } from './steps/steps';
 
 declare global {
   namespace WebdriverIO {

@@ -3,8 +3,8 @@ import path from 'node:path';
 import { byText } from '../base/collections';
 import { displayPath } from '../base/read-file';
 import { messageOf } from '../base/text';
-import { FILE_NAME } from '../recordings/har';
-import { readHar, type HarFile } from '../recordings/read-har';
+import { FILE_NAME } from '../har/format';
+import { readHar, type HarFile } from '../har/read-har';
 import { UsageError } from './command';
 
 export type Stored = { file: string; name: string } & (

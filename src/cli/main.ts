@@ -3,7 +3,7 @@ import path from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { ourVersion } from '../base/package';
 import { messageOf } from '../base/text';
-import { DEFAULT_FOLDER } from '../recordings/har';
+import { DEFAULT_FOLDER } from '../har/format';
 import type { RedactOptions } from '../secrets/names';
 import { UsageError, type Outcome } from './command';
 

@@ -5,7 +5,7 @@ import { minBy } from '../base/collections';
 import { displayPath } from '../base/read-file';
 import { formatSize } from '../base/text';
 import { NetworkError } from '../http/message';
-import { redactorFor } from '../recordings/capture';
+import { redactorFor } from '../recording/capture';
 import { renderReport } from '../report/page';
 import type { ReportedRequest } from '../report/rows';
 import { UsageError, type Outcome } from './command';

@@ -1,8 +1,8 @@
 import { refuse } from '../base/checks';
-import type { MockRequestConfig } from '../session/config';
+import type { MockRequestConfig } from '../options/types';
 import type { Browser } from '../session/host';
 import { Session } from '../session/session';
-import { STEP_NAMES, Steps } from '../session/steps';
+import { STEP_NAMES, Steps } from '../steps/steps';
 import {
   playwrightContextTransport,
   puppeteerTransport,

@@ -1,9 +1,9 @@
 import path from 'node:path';
 import { messageOf } from '../base/text';
 import { ignore } from '../base/waiting';
-import type { MockRequestConfig } from '../session/config';
+import type { MockRequestConfig } from '../options/types';
 import { Session } from '../session/session';
-import { STEP_NAMES, Steps } from '../session/steps';
+import { STEP_NAMES, Steps } from '../steps/steps';
 import { writeReport } from '../session/write-report';
 import type { WebdriverBrowser } from '../transports/drivers';
 import { captureCallSite, printWarning } from './call-site';

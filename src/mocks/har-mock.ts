@@ -2,11 +2,12 @@ import { displayPath } from '../base/read-file';
 import { NetworkError } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
-import { withFreshCookies } from '../recordings/expiry';
-import type { FieldReader } from '../recordings/fields';
-import type { Origins } from '../recordings/har';
-import { Player } from '../recordings/player';
-import { readHar, withoutEmptyRevalidations } from '../recordings/read-har';
+import { withFreshCookies } from '../replay/expiry';
+import type { FieldReader } from '../replay/fields';
+import type { Origins } from '../har/format';
+import { Player } from '../replay/player';
+import { readHar } from '../har/read-har';
+import { withoutEmptyRevalidations } from '../replay/revalidations';
 import { withCors } from './cors';
 import type { MockBehaviour } from './mock';
 

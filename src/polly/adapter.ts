@@ -2,12 +2,12 @@ import PuppeteerAdapter from '@pollyjs/adapter-puppeteer';
 import type { Request } from '@pollyjs/core';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { Explained } from '../matching/explanation';
-import type { Capture } from '../recordings/capture';
-import type { Recording } from '../recordings/recording';
+import type { Capture } from '../recording/capture';
+import type { Recording } from '../recording/recording';
 import { fromPollyResponse, toPollyAnswer, toPollyRequest, type PollyAnswer } from './convert';
 import type { Job } from './job';
 import type { FieldReaders } from './match-by';
-import { Replay } from './replay';
+import { Replay } from '../traffic/replay';
 import type { PollyRequest } from './request';
 import type { Routes } from './routes';
 

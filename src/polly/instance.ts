@@ -1,8 +1,8 @@
 import { Polly, type PollyConfig, type PollyServer } from '@pollyjs/core';
 import type { HttpResponse } from '../http/message';
 import type { Explained } from '../matching/explanation';
-import type { FieldReader, IgnoreOptions } from '../recordings/fields';
-import type { Recording } from '../recordings/recording';
+import type { FieldReader, IgnoreOptions } from '../replay/fields';
+import type { Recording } from '../recording/recording';
 import { Adapter } from './adapter';
 import { trackChanges } from './convert';
 import type { Job } from './job';

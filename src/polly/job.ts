@@ -1,6 +1,6 @@
 import type { HttpRequest, HttpResponse } from '../http/message';
 import type { Explanation } from '../matching/explanation';
-import type { Capture } from '../recordings/capture';
+import type { Capture } from '../recording/capture';
 
 /** One request, as the session hands it to Polly: what it is, and the ways of answering it that Polly may choose from. */
 export interface Job {

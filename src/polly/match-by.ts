@@ -1,6 +1,6 @@
 import { isRecord } from '../base/checks';
 import { toRequestHeaders, withoutHeaders, type HttpRequest } from '../http/message';
-import { fieldReader, type FieldReader, type IgnoreOptions } from '../recordings/fields';
+import { fieldReader, type FieldReader, type IgnoreOptions } from '../replay/fields';
 import { toBytes, toPollyRequest } from './convert';
 import type { PollyOptions } from './options';
 import { detachedRequest, type PollyRequest } from './request';

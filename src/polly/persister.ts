@@ -1,6 +1,6 @@
 import path from 'node:path';
 import FSPersister from '@pollyjs/persister-fs';
-import type { Recording } from '../recordings/recording';
+import type { Recording } from '../recording/recording';
 
 export type OpenRecording = (name: string, file: string) => Recording;
 

@@ -2,12 +2,12 @@ import { messageOf } from '../base/text';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
 import type { Mock } from '../mocks/mock';
 import type { Mode } from '../polly/options';
-import { ownerName } from '../recordings/har';
-import type { Recording } from '../recordings/recording';
+import { ownerName } from '../har/format';
+import type { Recording } from '../recording/recording';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor } from '../secrets/redactor';
 import type { Host } from './host';
-import { RequestLog, type Exchange } from './request-log';
+import { RequestLog, type Exchange } from '../traffic/request-log';
 
 const SHOWN_FAILURES = 5;
 

@@ -4,11 +4,11 @@ import { RuleBook } from '../mocks/rule-book';
 import type { Mode } from '../polly/options';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import { Contracts } from './contracts';
-import { Coverage } from './coverage';
+import { BrowserTransports } from './browser-transports';
 import type { Host } from './host';
-import { Run } from './run';
+import { Run } from './mocking-period';
 import { Scenario } from './scenario';
-import { resolveSettings, type Settings } from './settings';
+import { resolveSettings, type Settings } from '../options/settings';
 
 const DEFAULT_NAME = 'Test';
 const STOP_MS = 5000;
@@ -25,7 +25,7 @@ export class Session {
   /** Requests that come between one run's end and the next one's start. */
   #waiting: [PausedRequest, CookieSource][] | undefined;
   #hasEnded = false;
-  readonly #coverage: Coverage;
+  readonly #transports: BrowserTransports;
   readonly #contracts = new Contracts();
 
   constructor(
@@ -34,7 +34,7 @@ export class Session {
   ) {
     this.#resolve({});
     this.scenario = new Scenario(host);
-    this.#coverage = new Coverage(host, {
+    this.#transports = new BrowserTransports(host, {
       onRequest: (paused, transport) => this.#onRequest(paused, transport),
       isRecording: () => this.#run?.isRecording ?? false,
       warn: (message) => this.scenario.warn(message),
@@ -62,7 +62,7 @@ export class Session {
     return this.#inTurn(async () => {
       if (!this.#run) await this.#start(DEFAULT_NAME, this.#resolve({}), apply);
       else await this.#putInForce(this.#run, apply);
-      if (!this.#coverage.seesPreflights && this.rules.mocks.all.at(-1)?.matcher.namesMethod('OPTIONS')) {
+      if (!this.#transports.seesPreflights && this.rules.mocks.all.at(-1)?.matcher.namesMethod('OPTIONS')) {
         this.scenario.warn(
           'This browser sends no preflight for a mocked request, so an OPTIONS mock cannot refuse one.',
         );
@@ -77,8 +77,8 @@ export class Session {
 
   /** Covers a browser that the driver has opened since the last step. */
   follow(): Promise<void> | undefined {
-    return this.#run && this.#coverage.hasGaps
-      ? this.#inTurn(async () => this.#run && this.#coverage.extend())
+    return this.#run && this.#transports.hasGaps
+      ? this.#inTurn(async () => this.#run && this.#transports.extend())
       : undefined;
   }
 
@@ -90,7 +90,7 @@ export class Session {
         for (const recording of run.polly.recordings) recording.reload();
       }
       run.setMode(mode);
-      await this.#coverage.all.refresh();
+      await this.#transports.all.refresh();
     });
   }
 
@@ -105,10 +105,10 @@ export class Session {
   withTransport<T>(work: (transport: CookieSource) => Promise<T>): Promise<T> {
     return this.#inTurn(async () => {
       try {
-        await this.#coverage.extend();
-        return await work(this.#coverage.all);
+        await this.#transports.extend();
+        return await work(this.#transports.all);
       } finally {
-        if (!this.#run) await this.#coverage.all.close();
+        if (!this.#run) await this.#transports.all.close();
       }
     });
   }
@@ -217,8 +217,8 @@ export class Session {
 
   async #putInForce(run: Run, declaration?: (run: Run) => unknown): Promise<void> {
     await declaration?.(run);
-    await this.#coverage.extend();
-    await this.#coverage.all.refresh();
+    await this.#transports.extend();
+    await this.#transports.all.refresh();
   }
 
   async #settle(run: Run, awaited: 'recorded' | 'all'): Promise<void> {
@@ -230,20 +230,20 @@ export class Session {
 
   async #save(run: Run, awaited?: 'recorded' | 'all'): Promise<void> {
     if (awaited) await this.#settle(run, awaited);
-    await run.save(run.hasCaptures ? await this.#coverage.all.cookies() : []);
+    await run.save(run.hasCaptures ? await this.#transports.all.cookies() : []);
   }
 
   async #stop(awaited: 'recorded' | 'all'): Promise<void> {
     const run = this.#run;
     if (!run) return;
     await this.#settle(run, awaited);
-    const jar = run.hasCaptures ? await this.#coverage.all.cookies() : [];
+    const jar = run.hasCaptures ? await this.#transports.all.cookies() : [];
     run.end();
     this.#run = undefined;
     this.scenario.stoppedMocks.push(...this.rules.mocks.all);
     this.rules.lift();
     this.rules = new RuleBook();
-    await this.#coverage.all.close();
+    await this.#transports.all.close();
     if (this.scenario.faults.length === 0) await run.save(jar);
   }
 

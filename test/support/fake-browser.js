@@ -1,6 +1,6 @@
 import { NetworkError } from '../../dist/http/message.js';
 import { Session } from '../../dist/session/session.js';
-import { Steps } from '../../dist/session/steps.js';
+import { Steps } from '../../dist/steps/steps.js';
 import { tempFolder } from './files.js';
 
 export const SITE = 'http://site.test';

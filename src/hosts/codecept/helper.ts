@@ -1,6 +1,6 @@
 import { messageOf } from '../../base/text';
-import type { MockRequestConfig } from '../../session/config';
-import { Steps } from '../../session/steps';
+import type { MockRequestConfig } from '../../options/types';
+import { Steps } from '../../steps/steps';
 import { Lifecycle } from './lifecycle';
 import type { Step, Test } from './runtime';
 

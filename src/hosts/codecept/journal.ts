@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { BroadcastChannel, isMainThread, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
-import { entryIdentity } from '../../recordings/har';
-import { writeLastRun, type LastRun } from '../../recordings/last-run';
+import { entryIdentity } from '../../har/format';
+import { writeLastRun, type LastRun } from '../../recording/last-run';
 import type { Scenario } from '../../session/scenario';
 import type { Mocha } from './runtime';
 

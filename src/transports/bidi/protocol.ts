@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { bytesOf, isLatin1Header } from '../../http/header-bytes';
 import { toHeaderList, toHeaderMap, type HeaderMap, type ResponseHead } from '../../http/message';
-import { toResourceType } from '../resource-type';
+import { toResourceType } from '../../http/resource-type';
 
 /* The parts of WebDriver BiDi's network module that are used. */
 export interface Bytes {

@@ -11,7 +11,7 @@ import {
   type HttpResponse,
 } from '../../http/message';
 import { unlessGone } from '../channel';
-import { toResourceType } from '../resource-type';
+import { toResourceType } from '../../http/resource-type';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { settle, toCdpHead, type CdpLink, type Pause } from './link';
 import type { NetworkWatch } from './network-watch';

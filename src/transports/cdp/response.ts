@@ -18,7 +18,7 @@ import {
   type ResponseHead,
 } from '../../http/message';
 import { NOT_KEPT, ON_ITS_WAY } from '../observed';
-import { toResourceType } from '../resource-type';
+import { toResourceType } from '../../http/resource-type';
 import type { LiveResponse, Want } from '../transport';
 import { settle, toCdpHead, type CdpLink, type Pause } from './link';
 import { NetworkWatch } from './network-watch';

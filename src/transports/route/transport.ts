@@ -18,7 +18,7 @@ import {
 import { unlessGone } from '../channel';
 import { exactBody } from '../decoded-body';
 import { observed } from '../observed';
-import { toResourceType } from '../resource-type';
+import { toResourceType } from '../../http/resource-type';
 import { CONTROLLING_WORKER, warnOfServiceWorker } from '../service-worker';
 import {
   BUSY_PAGE_MS,

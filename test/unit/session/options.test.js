@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { afterEach, test } from 'node:test';
-import { resolveSettings } from '../../../dist/session/settings.js';
+import { resolveSettings } from '../../../dist/options/settings.js';
 import { fakeBrowser } from '../../support/fake-browser.js';
 import { ROOT, tempFolder } from '../../support/files.js';
 

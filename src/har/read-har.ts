@@ -5,8 +5,7 @@ import { BrokenFile, decodeText, parseJson } from '../base/parse';
 import { displayPath, readBytes } from '../base/read-file';
 import { checkEntry } from './check-entry';
 import { Entry, type Attachments } from './entry';
-import { keyOf, type FieldReader } from './fields';
-import { FORMAT_VERSION, type HarLog } from './har';
+import { FORMAT_VERSION, type HarLog } from './format';
 import { LARGE_BYTES, cutOutLargeTexts, putBack } from './large-bodies';
 import { isZip, unzipHar } from './zip';
 
@@ -67,14 +66,6 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
     if (![...times.values()].some(Number.isNaN)) all.sort((a, b) => times.get(a)! - times.get(b)!);
   }
   return { log, entries: all.map((entry) => new Entry(entry, attachments)) };
-}
-
-/** A bare 304 stands for the answer that the same request got in full elsewhere in the file. */
-export function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): Entry[] {
-  const isBare = ({ har: { response } }: Entry) => response?.status === 304 && !response.content?.text;
-  if (!entries.some(isBare)) return entries;
-  const answered = new Set(entries.filter((entry) => !isBare(entry)).map(({ request }) => keyOf(read(request))));
-  return entries.filter((entry) => !isBare(entry) || !answered.has(keyOf(read(entry.request))));
 }
 
 function filesBeside(harFile: string): Attachments {

@@ -10,14 +10,14 @@ import { hasPlaceholder } from '../secrets/placeholder';
 import type { Redactor } from '../secrets/redactor';
 import { placesOfSecrets } from './audit';
 import { toEntries, type Capture } from './capture';
-import { Entry } from './entry';
-import { differences, forShow } from './entry-index';
-import type { FieldReader } from './fields';
-import { entryIdentity, type HarEntry, type Origins } from './har';
+import { Entry } from '../har/entry';
+import { differences, forShow } from '../replay/entry-index';
+import type { FieldReader } from '../replay/fields';
+import { entryIdentity, type HarEntry, type Origins } from '../har/format';
 import { mergeEntries } from './merge';
-import { RECORD_AGAIN, adviceOn } from './miss-advice';
-import { Player } from './player';
-import { readHar } from './read-har';
+import { RECORD_AGAIN, adviceOn } from '../replay/miss-advice';
+import { Player } from '../replay/player';
+import { readHar } from '../har/read-har';
 import { updateRecording, type Undo } from './update';
 
 export interface RecordingOptions {

@@ -7,7 +7,7 @@ const VOLATILE_HEADER =
 const VOLATILE_CLAIMS = ['iat', 'nbf', 'jti', 'auth_time', 'nonce'];
 
 /** Equal for two answers of an unchanged backend. */
-export function steadyAnswer(outcome: HttpResponse | NetworkError): string {
+export function answerDigest(outcome: HttpResponse | NetworkError): string {
   if (outcome instanceof NetworkError) return outcome.reason;
   const { status, headers, body, bodyMissing } = outcome;
   const lines = toHeaderList(headers)

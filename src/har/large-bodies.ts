@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { HarContent } from './har';
+import type { HarContent } from './format';
 
 /* Sending a body takes three more copies of it. A large one is read straight into bytes, so that its text is no fourth. */
 

@@ -5,11 +5,11 @@ import { splitUrl } from '../http/url';
 import type { RedactOptions } from '../secrets/names';
 
 import { Redactor, type Traffic } from '../secrets/redactor';
-import { Entry } from './entry';
-import { differences } from './entry-index';
-import type { FieldReader } from './fields';
-import type { HarEntry } from './har';
-import { toHarEntry } from './to-har';
+import { Entry } from '../har/entry';
+import { differences } from '../replay/entry-index';
+import type { FieldReader } from '../replay/fields';
+import type { HarEntry } from '../har/format';
+import { toHarEntry } from '../har/to-har';
 
 /** A live request on its way into a recording. */
 export interface Capture {

@@ -12,7 +12,7 @@ import {
   type HttpResponse,
 } from '../http/message';
 import { splitUrl } from '../http/url';
-import type { HarEntry } from './har';
+import type { HarEntry } from './format';
 
 const HTTP_VERSION = 'HTTP/1.1';
 

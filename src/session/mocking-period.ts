@@ -7,17 +7,17 @@ import { announcedBy } from '../mocks/cors';
 import type { RuleBook } from '../mocks/rule-book';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
-import { redactorFor, trafficOf } from '../recordings/capture';
-import { isExpired } from '../recordings/expiry';
-import { Recording } from '../recordings/recording';
+import { redactorFor, trafficOf } from '../recording/capture';
+import { isExpired } from '../replay/expiry';
+import { Recording } from '../recording/recording';
 import type { Contract } from '../schemas/contract';
 import type { CookieSource, PausedRequest } from '../transports/transport';
-import { settleOwnRequest } from './browsers-own';
+import { settleOwnRequest } from '../traffic/preflights-and-icons';
 import type { Host } from './host';
-import { Exchange } from './request-log';
+import { Exchange } from '../traffic/request-log';
 import type { Scenario } from './scenario';
-import type { Settings } from './settings';
-import { Trip } from './trip';
+import type { Settings } from '../options/settings';
+import { Trip } from '../traffic/delivery';
 
 /** What the page has read of a stream reaches us a moment later, as does the end of one that has just ended. */
 const STREAM_GRACE_MS = 250;

@@ -5,10 +5,10 @@ import { BrokenFile } from '../base/parse';
 import { displayPath, readBytes } from '../base/read-file';
 import { ignore } from '../base/waiting';
 import { replaceFile, withLock } from '../base/write-file';
-import type { Entry } from './entry';
-import { entryIdentity, type HarEntry } from './har';
-import { readHar, type HarFile } from './read-har';
-import { inFileOrder, serialiseHar } from './write-har';
+import type { Entry } from '../har/entry';
+import { entryIdentity, type HarEntry } from '../har/format';
+import { readHar, type HarFile } from '../har/read-har';
+import { inFileOrder, serialiseHar } from '../har/write-har';
 
 export type Undo = () => Promise<void>;
 

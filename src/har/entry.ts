@@ -16,7 +16,7 @@ import {
   type HttpResponse,
 } from '../http/message';
 import { decodeBase64, foreignBody, unpackIfPacked } from './foreign-body';
-import type { HarContent, HarEntry } from './har';
+import type { HarContent, HarEntry } from './format';
 import { largeBodyOf } from './large-bodies';
 
 export type Attachments = (name: string) => Buffer;

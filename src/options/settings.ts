@@ -5,10 +5,10 @@ import { Matcher } from '../matching/matcher';
 import { answererOf } from '../mocks/behaviours';
 import type { Answerer } from '../mocks/mock';
 import type { Mode, PollyOptions } from '../polly/options';
-import type { IgnoreOptions } from '../recordings/fields';
-import { DEFAULT_FOLDER, type Origins } from '../recordings/har';
+import type { IgnoreOptions } from '../replay/fields';
+import { DEFAULT_FOLDER, type Origins } from '../har/format';
 import type { RedactOptions } from '../secrets/names';
-import { toResourceType } from '../transports/resource-type';
+import { toResourceType } from '../http/resource-type';
 import { checkMode, checkOptions } from './check-options';
 
 /** The options of one start, with every default filled in. */

@@ -2,12 +2,12 @@ import type { PollyConfig } from '@pollyjs/core';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { Explained, type Explanation } from '../matching/explanation';
 import { withCors } from '../mocks/cors';
-import { Entry } from '../recordings/entry';
-import { isExpired, withFreshCookies } from '../recordings/expiry';
-import type { FieldReader } from '../recordings/fields';
-import type { HarEntry } from '../recordings/har';
-import { Recording } from '../recordings/recording';
-import type { Job } from './job';
+import { Entry } from '../har/entry';
+import { isExpired, withFreshCookies } from '../replay/expiry';
+import type { FieldReader } from '../replay/fields';
+import type { HarEntry } from '../har/format';
+import { Recording } from '../recording/recording';
+import type { Job } from '../polly/job';
 
 /** One request's turn at a recording, under Polly's options. Until `claim` or `serve`, it changes nothing. */
 export class Replay {

@@ -10,7 +10,7 @@ export interface TrafficHandler {
 }
 
 /** A transport on each browser that the scenario has used while mocking is on, and none while it is off. */
-export class Coverage {
+export class BrowserTransports {
   readonly #transports = new Map<object, Transport>();
 
   constructor(

@@ -1,10 +1,10 @@
 import { getOrAdd } from '../base/collections';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { remoteness } from '../matching/matcher';
-import type { Entry } from './entry';
+import type { Entry } from '../har/entry';
 import { EntryIndex } from './entry-index';
 import type { FieldReader } from './fields';
-import type { Origins } from './har';
+import type { Origins } from '../har/format';
 import { OriginMove } from './origins';
 
 /** Serves a file's entries at today's origins. Each tier of entries is asked only when those before it have none. */

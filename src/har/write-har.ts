@@ -3,7 +3,7 @@ import { byText } from '../base/collections';
 import { LIMITS } from '../base/limits';
 import { ourVersion } from '../base/package';
 import { formatSize } from '../base/text';
-import { FORMAT_VERSION, type HarEntry, type HarLog } from './har';
+import { FORMAT_VERSION, type HarEntry, type HarLog } from './format';
 
 const PIECE_LENGTH = 64 * 1024;
 

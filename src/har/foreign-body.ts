@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { contentTypeOf, decompress, isTextType } from '../http/body';
 import { charsetOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/charset';
 import { NO_BODY, headerOf, type HeaderMap } from '../http/message';
-import type { HarContent } from './har';
+import type { HarContent } from './format';
 
 const HEX = /^[\da-f]+$/;
 /** Firefox cuts what it keeps of a body at this length. */

@@ -11,8 +11,8 @@ import type { Reply, ReplyBody, RequestChanges, ResponseChanges, WhenExhausted }
 import type { GraphQLMockOptions, OpenApiMockOptions } from '../schemas/types';
 import { releaseRequests, removeMocks, resendRequest } from './actions';
 import { dontSeeRequest, grabRequest, grabRequests, seeAllMocksUsed, seeRequest } from './assertions';
-import type { MockRequestConfig } from './config';
-import type { Session } from './session';
+import type { MockRequestConfig } from '../options/types';
+import type { Session } from '../session/session';
 
 /** The steps, defined once for CodeceptJS, WebdriverIO and `attach`. docs/steps.md is made from these comments. */
 export class Steps {

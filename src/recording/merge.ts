@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 
 import { groupBy } from '../base/collections';
 import { placeholdersIn, withSecretsAlike } from '../secrets/placeholder';
-import type { Entry } from './entry';
-import { keyOf, type FieldReader } from './fields';
-import type { HarEntry, Origins } from './har';
-import { Player } from './player';
-import { steadyAnswer } from './steady-answer';
+import type { Entry } from '../har/entry';
+import { keyOf, type FieldReader } from '../replay/fields';
+import type { HarEntry, Origins } from '../har/format';
+import { Player } from '../replay/player';
+import { answerDigest } from './answer-digest';
 
 export interface MergeRules {
   owner: string | undefined;
@@ -39,7 +39,7 @@ export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): H
     });
   }
 
-  const answerOf = (entry: Entry) => steadyAnswer(player.outcomeOf(entry, player.requestOf(entry).url));
+  const answerOf = (entry: Entry) => answerDigest(player.outcomeOf(entry, player.requestOf(entry).url));
   const isSame = (entry: Entry, before: Entry | undefined) =>
     before !== undefined &&
     before.har._scenario === owner &&

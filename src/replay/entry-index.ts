@@ -3,7 +3,7 @@ import type { HttpRequest } from '../http/message';
 import type { Difference } from '../matching/difference';
 import { remoteness } from '../matching/matcher';
 import { fitsPlaceholders, hasPlaceholder } from '../secrets/placeholder';
-import type { Entry } from './entry';
+import type { Entry } from '../har/entry';
 import { isUnder, keyOf, shownField, type FieldReader, type Fields } from './fields';
 
 /** Its fields are read again when needed: kept for every entry, they make a large recording slow to load. */

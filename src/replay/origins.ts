@@ -5,7 +5,7 @@ import { asText } from '../http/body';
 import { isWithinDomain } from '../http/cookies';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { isHttpUrl } from '../http/url';
-import type { Origins } from './har';
+import type { Origins } from '../har/format';
 
 /** Carries an entry from the origins it was recorded at to those that have the same names now. */
 export class OriginMove {

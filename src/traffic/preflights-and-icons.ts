@@ -4,7 +4,7 @@ import { announcedBy, preflightApproval } from '../mocks/cors';
 import type { RuleBook } from '../mocks/rule-book';
 import type { PollyInstance } from '../polly/instance';
 import type { PausedRequest } from '../transports/transport';
-import type { Settings } from './settings';
+import type { Settings } from '../options/settings';
 
 interface State {
   settings: Settings;

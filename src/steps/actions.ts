@@ -7,9 +7,9 @@ import { answererOf } from '../mocks/behaviours';
 import { requestChangerOf } from '../mocks/changes';
 import type { PausedRequest } from '../transports/transport';
 import { Query, WAIT_SECONDS } from './assertions';
-import { sendByNode, withCookies } from './live';
-import { nearestRequest } from './near-miss';
-import type { Session } from './session';
+import { sendByNode, withCookies } from '../traffic/live';
+import { nearestRequest } from '../traffic/near-miss';
+import type { Session } from '../session/session';
 
 const RESEND_MS = 30_000;
 

@@ -12,8 +12,8 @@ import {
 import { isHttpUrl } from '../http/url';
 import { Matcher } from '../matching/matcher';
 import type { Mode } from '../polly/options';
-import { parseDuration } from '../recordings/expiry';
-import { RESOURCE_TYPES, type MockRequestConfig } from './config';
+import { parseDuration } from '../replay/expiry';
+import { RESOURCE_TYPES, type MockRequestConfig } from './types';
 
 type Check = (value: unknown, what: string) => unknown;
 

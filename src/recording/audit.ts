@@ -5,10 +5,10 @@ import type { RedactOptions } from '../secrets/names';
 import { placeholdersIn } from '../secrets/placeholder';
 import type { Redactor, Traffic } from '../secrets/redactor';
 import { redactorFor, trafficOf } from './capture';
-import type { Entry } from './entry';
-import type { HarEntry, HarLog } from './har';
-import type { HarFile } from './read-har';
-import { toHarEntry } from './to-har';
+import type { Entry } from '../har/entry';
+import type { HarEntry, HarLog } from '../har/format';
+import type { HarFile } from '../har/read-har';
+import { toHarEntry } from '../har/to-har';
 
 export interface Audit {
   /** Each says where a secret is, and never what it is. */

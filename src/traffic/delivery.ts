@@ -8,14 +8,14 @@ import type { Outgoing } from '../mocks/changes';
 import { withCors } from '../mocks/cors';
 import { describeMock, type Answerer } from '../mocks/mock';
 import type { Job } from '../polly/job';
-import type { Capture } from '../recordings/capture';
+import type { Capture } from '../recording/capture';
 import type { CookieSource, LiveResponse, PausedRequest } from '../transports/transport';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
 import { explainUnmocked, withIntendedMock } from './near-miss';
 import { changeResponse, firstCall, replyWith } from './replies';
 import type { Exchange } from './request-log';
-import type { Run } from './run';
+import type { Run } from '../session/mocking-period';
 
 /** Nothing waits for the response of a live asset: watching each one would slow pages down. */
 const ASSET = /^(image|font|stylesheet|script|media|texttrack|manifest|prefetch)$/;

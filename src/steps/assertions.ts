@@ -7,9 +7,9 @@ import { Matcher } from '../matching/matcher';
 import type { Params } from '../matching/request-view';
 import type { SeenRequest } from '../matching/types';
 import { describeMock } from '../mocks/mock';
-import { nearestRequest } from './near-miss';
-import type { Exchange } from './request-log';
-import type { Session } from './session';
+import { nearestRequest } from '../traffic/near-miss';
+import type { Exchange } from '../traffic/request-log';
+import type { Session } from '../session/session';
 
 export const WAIT_SECONDS = 5;
 /** The page can have read a body a moment before our copy of it is complete. */
