@@ -23,11 +23,11 @@ export function within<T>(ms: number, work: Promise<T>): Promise<T | undefined> 
 
 export interface Deferred<T> {
   promise: Promise<T>;
-  resolve: (value: T) => void;
+  resolve: (value: T | Promise<T>) => void;
 }
 
 export function deferred<T = void>(): Deferred<T> {
-  let resolve!: (value: T) => void;
+  let resolve!: Deferred<T>['resolve'];
   return { promise: new Promise<T>((settle) => (resolve = settle)), resolve };
 }
 

@@ -2,3 +2,7 @@
 export function toResourceType(name: string): string {
   return name.toLowerCase().replace(/^(fetch|eventsource)$/, 'xhr');
 }
+
+export function isAsset(resourceType: string): boolean {
+  return /^(image|font|stylesheet|script|media|texttrack|manifest|prefetch)$/.test(resourceType);
+}

@@ -1,15 +1,14 @@
 import { Polly, type PollyConfig, type PollyServer } from '@pollyjs/core';
-import type { HttpResponse } from '../http/message';
-import type { Explained } from '../matching/explanation';
+import type { HttpRequest, HttpResponse } from '../http/message';
 import type { FieldReader, IgnoreOptions } from '../replay/fields';
 import type { Recording } from '../recording/recording';
 import { Adapter } from './adapter';
 import { trackChanges } from './convert';
-import type { Job } from './job';
 import { DEFAULT_MATCH_BY, FieldReaders } from './match-by';
 import type { Mode, PollyOptions } from './options';
+import type { Passage } from './passage';
 import type { OpenRecording, Persister } from './persister';
-import { leanRequestClass, type PollyRequest } from './request';
+import { leanRequestClass, type PollyRequest, type RequestArguments } from './request';
 import { Routes } from './routes';
 
 export interface InstanceOptions {
@@ -22,11 +21,11 @@ export interface InstanceOptions {
   /** Those of the instance before, whose mocks carry over. */
   routes: Routes | undefined;
   openRecording: OpenRecording;
-  warn(warning: Explained): void;
 }
 
 /** One running Polly, with our adapter and persister. */
 export class PollyInstance {
+  routes: Routes;
   readonly #polly: Polly;
   readonly #adapter: Adapter;
   readonly #readers: FieldReaders;
@@ -47,28 +46,18 @@ export class PollyInstance {
     } as unknown as PollyConfig));
     this.#readers = new FieldReaders(options.ignore);
     this.#adapter = polly.adapters.get(Adapter.id) as unknown as Adapter;
-    this.#adapter.context = {
-      routes: options.routes ?? new Routes(polly),
-      readers: this.#readers,
-      recordingFor: (scope) => this.#loadPersister().recordingFor(scope),
-      warn: (warning) => options.warn(warning),
-    };
+    this.routes = options.routes ?? new Routes(polly);
     this.#useRoutes();
     this.setMode(options.mode);
 
-    const LeanRequest = leanRequestClass(polly, () => this.routes.isObserved);
+    const LeanRequest = leanRequestClass(polly);
     // Polly would also keep each request in a list, only to scan it for every later one.
-    const registerRequest = (data: { requestArguments: { job: Job } }): PollyRequest => {
+    const registerRequest = (data: { requestArguments: RequestArguments }): PollyRequest => {
       const request = new LeanRequest(polly, data);
-      const original = data.requestArguments.job.request;
-      request.current = this.routes.isObserved ? trackChanges(request, original) : () => original;
+      request.current = trackChanges(request, data.requestArguments.original);
       return request;
     };
     Object.assign(polly, { registerRequest });
-  }
-
-  get routes(): Routes {
-    return this.#adapter.context.routes;
   }
 
   get mode(): Mode {
@@ -98,12 +87,33 @@ export class PollyInstance {
   }
 
   dropRoutes(): void {
-    this.#adapter.context.routes = new Routes(this.#polly);
+    this.routes = new Routes(this.#polly);
     this.#useRoutes();
   }
 
-  answer(job: Job): Promise<HttpResponse> {
-    return this.#adapter.answer(job);
+  /** Takes a request through the routes and `request` listeners. Resolves with the response if a route gives one. */
+  async enter(original: HttpRequest, isMocked: boolean): Promise<Passage | HttpResponse> {
+    const { routes } = this;
+    // With no route and no listener, Polly would only hand the answer back, at a twelfth of the request's time.
+    if (!routes.isObserved) return this.bypass(original);
+    const halted = await this.#adapter.start(original, isMocked);
+    if ('status' in halted) return halted;
+    const { pollyRequest, finish } = halted;
+    return {
+      ...this.#passageIn(pollyRequest, pollyRequest.current()),
+      isLetThrough: pollyRequest.shouldPassthrough || pollyRequest._interceptor.shouldPassthrough,
+      listeners: {
+        readsResponse: routes.readsResponse(original),
+        beforePersist: (entry) => pollyRequest._emit('beforePersist', entry),
+        beforeReplay: (entry) => pollyRequest._emit('beforeReplay', entry),
+      },
+      finish,
+    };
+  }
+
+  /** For a request that no route or listener is to see. */
+  bypass(request: HttpRequest): Passage {
+    return this.#passageIn(this.#polly, request);
   }
 
   /** Saving is the session's to order, since a scenario that fails must not save. */
@@ -116,12 +126,24 @@ export class PollyInstance {
     return this.options.polly.logLevel !== undefined || this.options.polly.logging === true;
   }
 
+  /** `scope` names the recording and holds the options: a request, which routes can configure, or Polly itself. */
+  #passageIn(scope: Pick<PollyRequest, 'recordingId' | 'recordingName' | 'config'>, request: HttpRequest): Passage {
+    return {
+      request,
+      isLetThrough: false,
+      config: scope.config,
+      reader: () => this.#readers.for(scope.config.matchRequestsBy!),
+      recording: () => this.#loadPersister().recordingFor(scope),
+      finish: (_, answer) => answer(),
+    };
+  }
+
   #useRoutes(): void {
     const { routes } = this;
     routes.baseUrl = this.options.baseUrl;
     routes.mockSteps.intercept((request, _, interceptor) => {
       interceptor.stopPropagation();
-      return this.#adapter.interceptWithMock(request);
+      return this.#adapter.interceptWithMock(request as PollyRequest);
     });
     this.#polly.server = routes.server;
     if (!this.#isLogging) return;

@@ -1,9 +1,15 @@
 import { Polly, type PollyConfig, type Request, type Response } from '@pollyjs/core';
 import type { HttpRequest } from '../http/message';
-import type { Job } from './job';
+
+/** What rides along with a request through Polly. */
+export interface RequestArguments {
+  original: HttpRequest;
+  /** A mock step has claimed it. */
+  isMocked: boolean;
+}
 
 /** Polly's request class with the private members that are used here. Polly does not export it. */
-export interface PollyRequest extends Request<{ job: Job }> {
+export interface PollyRequest extends Request<RequestArguments> {
   config: PollyConfig;
   readonly shouldIntercept: boolean;
   readonly shouldPassthrough: boolean;
@@ -21,8 +27,8 @@ const blank = new Polly('blank') as Polly & { registerRequest(request: object): 
 blank.logger.disconnect();
 const StockRequest = blank.registerRequest({ method: 'GET', url: '/' }).constructor as RequestClass;
 
-/** Polly's request without its three costs: a deep copy of the config, a hash, and a logger that is never freed. */
-export function leanRequestClass(polly: Polly, wantsIds: () => boolean): RequestClass {
+/** Polly's request without its three costs: a deep copy of the config, a scan of past requests, and a logger that is never freed. */
+export function leanRequestClass(polly: Polly): RequestClass {
   const orders = new Map<string, number>();
   class LeanRequest extends StockRequest {
     override configure(config: PollyConfig): void {
@@ -30,9 +36,8 @@ export function leanRequestClass(polly: Polly, wantsIds: () => boolean): Request
       else this.config ??= polly.config;
     }
 
-    /** Replay uses neither the id nor the order. They are made only for listeners, who may read them. */
+    /** Listeners may read the order, which Polly finds by scanning every earlier request. */
     override async _identify(): Promise<void> {
-      if (!wantsIds()) return;
       await super._identify();
       if (this.shouldIntercept || this.shouldPassthrough) return;
       const key = `${this.recordingId} ${this.id}`;

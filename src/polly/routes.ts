@@ -24,7 +24,7 @@ interface ServerInternals extends PollyServer {
 
 /** Polly's server, taught relative routes and every HTTP method. It outlives a Polly instance, so routes carry over. */
 export class Routes {
-  /** Whether users have been given the server. Until then nobody can tell what is skipped for speed. */
+  /** Whether users have been given the server. Until then no request goes through Polly, and nobody can tell. */
   isObserved = false;
   baseUrl: string | undefined;
   readonly #server: ServerInternals;
@@ -37,17 +37,13 @@ export class Routes {
     const registerMiddleware = server._registerMiddleware.bind(server);
     const declared: Handler[] = [];
     server._registerMiddleware = (routes) => declared[declared.push(registerMiddleware(routes)) - 1]!;
-    this.#mockSteps = server
-      .any()
-      .filter((request) => (request as PollyRequest).requestArguments.job.mock !== undefined);
-    const mockStepsOnly = lookupMiddleware('/');
+    this.#mockSteps = server.any().filter((request) => (request as PollyRequest).requestArguments.isMocked);
 
     server._recognize = (method, url) => {
-      if (!this.isObserved || !POLLY_METHODS.includes(method)) return undefined;
+      if (!POLLY_METHODS.includes(method)) return undefined;
       return this.#spellings(url).reduce<unknown>((found, spelling) => found ?? recognize(method, spelling), undefined);
     };
     server._lookupMiddleware = (url) => {
-      if (!this.isObserved) return mockStepsOnly;
       const found = new Map(
         this.#spellings(url)
           .flatMap(lookupMiddleware)

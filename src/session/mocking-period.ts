@@ -1,38 +1,31 @@
 import { setMaxListeners } from 'node:events';
-import { deferred, ignore } from '../base/waiting';
+import { deferred } from '../base/waiting';
 import type { BrowserCookie } from '../http/cookies';
 import { requestLine } from '../http/url';
-
-import { announcedBy } from '../mocks/cors';
+import type { Explained, Explanation } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
+import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
 import { redactorFor, trafficOf } from '../recording/capture';
-import { isExpired } from '../replay/expiry';
 import { Recording } from '../recording/recording';
+import { isExpired } from '../replay/expiry';
 import type { Contract } from '../schemas/contract';
+import type { TrafficContext } from '../traffic/context';
+import type { Exchange } from '../traffic/exchange';
+import { InFlight } from '../traffic/in-flight';
+import type { RequestLog } from '../traffic/request-log';
 import type { CookieSource, PausedRequest } from '../transports/transport';
-import { settleOwnRequest } from '../traffic/preflights-and-icons';
 import type { Host } from './host';
-import { Exchange } from '../traffic/request-log';
 import type { Scenario } from './scenario';
-import type { Settings } from '../options/settings';
-import { Trip } from '../traffic/delivery';
 
-/** What the page has read of a stream reaches us a moment later, as does the end of one that has just ended. */
-const STREAM_GRACE_MS = 250;
-/** A cut stream's last bytes and a response's cookies are still to be collected. */
-const COLLECT_MS = 2000;
-
-/** Mocking from one start to the next start or stop: one Polly instance, and the requests in flight through it. */
-export class Run {
+/** Mocking from one start to the next start or stop: one Polly instance, its recordings, and the requests in flight. */
+export class MockingPeriod implements TrafficContext {
   readonly polly: PollyInstance;
+  readonly inFlight = new InFlight(this);
   contract: Contract | undefined;
-  readonly #trips = new Set<Trip>();
   readonly #stopper = new AbortController();
   readonly #end = deferred();
-
-  #cut = deferred();
   #hasRecordedAnew = false;
 
   constructor(
@@ -50,11 +43,14 @@ export class Run {
       name,
       routes,
       openRecording: (recordingName, file) => this.#openRecording(recordingName, file),
-      warn: (warning) => scenario.warn(warning),
     });
     this.setMode(settings.mode);
     scenario.folders.add(settings.recordingsDir);
     setMaxListeners(0, this.signal);
+  }
+
+  get log(): RequestLog {
+    return this.scenario.log;
   }
 
   get signal(): AbortSignal {
@@ -63,10 +59,6 @@ export class Run {
 
   get ended(): Promise<void> {
     return this.#end.promise;
-  }
-
-  get streamsCut(): Promise<void> {
-    return this.#cut.promise;
   }
 
   get isRecording(): boolean {
@@ -87,45 +79,24 @@ export class Run {
     this.#hasRecordedAnew ||= mode === 'record';
   }
 
-  /** Sorts a request into who deals with it. Resolves with its place in the log once it has ended, if it has one. */
-  async take(paused: PausedRequest, transport: CookieSource): Promise<Exchange | undefined> {
-    const { request } = paused;
-    const exchange = new Exchange(request, paused.resourceType, paused.frame);
-    const settled = settleOwnRequest(paused, exchange.view, this);
-    if (settled) return settled.then(ignore, ignore);
-    const trip = new Trip(this, paused, transport, exchange, announcedBy(request) !== undefined);
-    const { log } = this.scenario;
-    this.#trips.add(trip);
-    log.add(exchange);
-    await trip.travel();
-    this.#trips.delete(trip);
-    log.end(exchange);
-    this.host.debugger()?.(this.#describe(exchange));
+  blame(fault: Explanation): void {
+    this.scenario.faults.push(fault);
+  }
+
+  warn(warning: string | Explained): void {
+    this.scenario.warn(warning);
+  }
+
+  async take(paused: PausedRequest, cookies: CookieSource): Promise<Exchange | undefined> {
+    const exchange = await this.inFlight.take(paused, cookies);
+    if (exchange) this.host.debugger()?.(this.#describe(exchange));
     return exchange;
   }
 
-  /** Waits for the requests in flight that can end by themselves. Returns how many had not after `ms`. */
-  async drain(ms: number, only: 'recorded' | 'all'): Promise<number> {
-    const awaited = () => [...this.#trips].filter((trip) => trip.stage !== 'open' && (only === 'all' || trip.capture));
-    await this.scenario.log.changes.until(ms, () => awaited().length === 0);
-    return awaited().length;
-  }
-
-  /** Streams are recorded as far as the page has got them. */
-  async cutStreams(): Promise<void> {
-    const { changes } = this.scenario.log;
-    const streams = () => [...this.#trips].filter((trip) => trip.capture && trip.isDelivered);
-    await changes.until(STREAM_GRACE_MS, () => streams().length === 0);
-    this.#cut.resolve();
-    this.#cut = deferred();
-    await changes.until(COLLECT_MS, () => streams().length === 0);
-  }
-
   end(): void {
-    for (const trip of this.#trips) trip.abandon();
+    this.inFlight.abandon();
     this.#stopper.abort();
     this.#end.resolve();
-    this.#cut.resolve();
     this.polly.stop();
   }
 

@@ -7,7 +7,8 @@ import type { Recording } from '../recording/recording';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor } from '../secrets/redactor';
 import type { Host } from './host';
-import { RequestLog, type Exchange } from '../traffic/request-log';
+import type { Exchange } from '../traffic/exchange';
+import { RequestLog } from '../traffic/request-log';
 
 const SHOWN_FAILURES = 5;
 

@@ -6,7 +6,7 @@ import type { CookieSource, PausedRequest } from '../transports/transport';
 import { Contracts } from './contracts';
 import { BrowserTransports } from './browser-transports';
 import type { Host } from './host';
-import { Run } from './mocking-period';
+import { MockingPeriod } from './mocking-period';
 import { Scenario } from './scenario';
 import { resolveSettings, type Settings } from '../options/settings';
 
@@ -18,11 +18,11 @@ const FLUSH_MS = 30_000;
 export class Session {
   scenario: Scenario;
   rules = new RuleBook();
-  /** Those of the latest start in this scenario. */
+  /** The settings that mocking was last started with in this scenario. */
   #settings: Settings | undefined;
-  #run: Run | undefined;
+  #period: MockingPeriod | undefined;
   #queue: Promise<unknown> = Promise.resolve();
-  /** Requests that come between one run's end and the next one's start. */
+  /** Requests that come between one period's end and the next one's start. */
   #waiting: [PausedRequest, CookieSource][] | undefined;
   #hasEnded = false;
   readonly #transports: BrowserTransports;
@@ -36,7 +36,7 @@ export class Session {
     this.scenario = new Scenario(host);
     this.#transports = new BrowserTransports(host, {
       onRequest: (paused, transport) => this.#onRequest(paused, transport),
-      isRecording: () => this.#run?.isRecording ?? false,
+      isRecording: () => this.#period?.isRecording ?? false,
       warn: (message) => this.scenario.warn(message),
     });
   }
@@ -45,8 +45,8 @@ export class Session {
     return this.#settings ?? this.#resolve({});
   }
 
-  get run(): Run | undefined {
-    return this.#run;
+  get period(): MockingPeriod | undefined {
+    return this.#period;
   }
 
   start(name: unknown = DEFAULT_NAME, own: unknown = {}): Promise<void> {
@@ -58,10 +58,10 @@ export class Session {
   }
 
   /** Applies a declaration, starting mocking if need be. It is in force for the next request of every page. */
-  declare(apply: (run: Run) => unknown): Promise<void> {
+  declare(apply: (period: MockingPeriod) => unknown): Promise<void> {
     return this.#inTurn(async () => {
-      if (!this.#run) await this.#start(DEFAULT_NAME, this.#resolve({}), apply);
-      else await this.#putInForce(this.#run, apply);
+      if (!this.#period) await this.#start(DEFAULT_NAME, this.#resolve({}), apply);
+      else await this.#putInForce(this.#period, apply);
       if (!this.#transports.seesPreflights && this.rules.mocks.all.at(-1)?.matcher.namesMethod('OPTIONS')) {
         this.scenario.warn(
           'This browser sends no preflight for a mocked request, so an OPTIONS mock cannot refuse one.',
@@ -72,31 +72,31 @@ export class Session {
 
   /** The settings that a declaration made now will live under. */
   get nextSettings(): Settings {
-    return this.#run?.settings ?? this.#resolve({});
+    return this.#period?.settings ?? this.#resolve({});
   }
 
   /** Covers a browser that the driver has opened since the last step. */
   follow(): Promise<void> | undefined {
-    return this.#run && this.#transports.hasGaps
-      ? this.#inTurn(async () => this.#run && this.#transports.extend())
+    return this.#period && this.#transports.hasGaps
+      ? this.#inTurn(async () => this.#period && this.#transports.extend())
       : undefined;
   }
 
   switchMode(mode: Mode, step: string): Promise<void> {
     return this.#inTurn(async () => {
-      const run = this.#running(step);
-      if (mode === 'replay' && run.hasCaptures) {
-        await this.#save(run, 'recorded');
-        for (const recording of run.polly.recordings) recording.reload();
+      const period = this.#running(step);
+      if (mode === 'replay' && period.hasCaptures) {
+        await this.#save(period, 'recorded');
+        for (const recording of period.polly.recordings) recording.reload();
       }
-      run.setMode(mode);
+      period.setMode(mode);
       await this.#transports.all.refresh();
     });
   }
 
   async flush(): Promise<void> {
     await this.#queue;
-    const left = await this.#running('flushMocking').drain(FLUSH_MS, 'all');
+    const left = await this.#running('flushMocking').inFlight.drain(FLUSH_MS, 'all');
     if (left > 0)
       throw new Error(`flushMocking waited ${FLUSH_MS / 1000} s, and ${left} of the requests are still in flight.`);
   }
@@ -108,7 +108,7 @@ export class Session {
         await this.#transports.extend();
         return await work(this.#transports.all);
       } finally {
-        if (!this.#run) await this.#transports.all.close();
+        if (!this.#period) await this.#transports.all.close();
       }
     });
   }
@@ -133,7 +133,7 @@ export class Session {
   /** The scenario's own steps have passed. Saves, or throws what fails it. Mocking stays on for its After hooks. */
   conclude(): Promise<void> {
     return this.#inTurn(async () => {
-      if (this.#run && this.scenario.faults.length === 0) await this.#save(this.#run, 'recorded');
+      if (this.#period && this.scenario.faults.length === 0) await this.#save(this.#period, 'recorded');
       await this.#throwFailures();
     });
   }
@@ -164,8 +164,8 @@ export class Session {
     return result;
   }
 
-  #running(step: string): Run {
-    if (this.#run) return this.#run;
+  #running(step: string): MockingPeriod {
+    if (this.#period) return this.#period;
     throw new Error(`${step} needs mocking to be started. Call startMocking() first.`);
   }
 
@@ -178,32 +178,32 @@ export class Session {
 
   #onRequest(paused: PausedRequest, transport: CookieSource): void {
     if (this.#waiting) this.#waiting.push([paused, transport]);
-    else (this.#run ? this.#run.take(paused, transport) : paused.pass()).catch(ignore);
+    else (this.#period ? this.#period.take(paused, transport) : paused.pass()).catch(ignore);
   }
 
   /** `first` is applied before any request is taken, so that none slips past the mock that started mocking. */
-  async #start(name: string, settings: Settings, first?: (run: Run) => unknown): Promise<void> {
+  async #start(name: string, settings: Settings, first?: (period: MockingPeriod) => unknown): Promise<void> {
     this.#renewIfEnded();
     const contract = await this.#contracts.of(settings.openapi);
-    const previous = this.#run;
+    const previous = this.#period;
     try {
       if (previous) {
         await this.#settle(previous, 'recorded');
         this.#waiting = [];
         await this.#save(previous);
       }
-      const run = new Run(name, settings, this.scenario, this.rules, this.host, previous?.polly.routes);
+      const period = new MockingPeriod(name, settings, this.scenario, this.rules, this.host, previous?.polly.routes);
       Object.assign(this.scenario, { hasMocked: true, redact: settings.redact ?? this.scenario.redact });
-      run.contract = contract;
+      period.contract = contract;
       this.#settings = settings;
-      this.#run = run;
-      // The old run's requests go on under it; its held ones are still the rule book's to release.
-      if (previous) void run.ended.then(() => previous.end());
+      this.#period = period;
+      // The old period's requests go on under it; its held ones are still the rule book's to release.
+      if (previous) void period.ended.then(() => previous.end());
       // Opened now, so that a scenario that records nothing still drops its old entries.
-      if (settings.mode === 'record') void run.polly.mainRecording;
+      if (settings.mode === 'record') void period.polly.mainRecording;
       // A broken file fails this step, not each request.
-      if (settings.mode === 'replay') void run.polly.mainRecording.player;
-      await this.#putInForce(run, first);
+      if (settings.mode === 'replay') void period.polly.mainRecording.player;
+      await this.#putInForce(period, first);
     } catch (error) {
       if (!previous && this.scenario.log.exchanges.length === 0 && settings.mode !== 'replay')
         await this.#stop('recorded');
@@ -215,36 +215,36 @@ export class Session {
     }
   }
 
-  async #putInForce(run: Run, declaration?: (run: Run) => unknown): Promise<void> {
-    await declaration?.(run);
+  async #putInForce(period: MockingPeriod, declaration?: (period: MockingPeriod) => unknown): Promise<void> {
+    await declaration?.(period);
     await this.#transports.extend();
     await this.#transports.all.refresh();
   }
 
-  async #settle(run: Run, awaited: 'recorded' | 'all'): Promise<void> {
+  async #settle(period: MockingPeriod, awaited: 'recorded' | 'all'): Promise<void> {
     if (this.scenario.hasFailed) return;
-    const isFlushing = run.settings.polly.flushRequestsOnStop === true;
-    await run.drain(isFlushing ? FLUSH_MS : STOP_MS, isFlushing ? 'all' : awaited);
-    await run.cutStreams();
+    const isFlushing = period.settings.polly.flushRequestsOnStop === true;
+    await period.inFlight.drain(isFlushing ? FLUSH_MS : STOP_MS, isFlushing ? 'all' : awaited);
+    await period.inFlight.cutStreams();
   }
 
-  async #save(run: Run, awaited?: 'recorded' | 'all'): Promise<void> {
-    if (awaited) await this.#settle(run, awaited);
-    await run.save(run.hasCaptures ? await this.#transports.all.cookies() : []);
+  async #save(period: MockingPeriod, awaited?: 'recorded' | 'all'): Promise<void> {
+    if (awaited) await this.#settle(period, awaited);
+    await period.save(period.hasCaptures ? await this.#transports.all.cookies() : []);
   }
 
   async #stop(awaited: 'recorded' | 'all'): Promise<void> {
-    const run = this.#run;
-    if (!run) return;
-    await this.#settle(run, awaited);
-    const jar = run.hasCaptures ? await this.#transports.all.cookies() : [];
-    run.end();
-    this.#run = undefined;
+    const period = this.#period;
+    if (!period) return;
+    await this.#settle(period, awaited);
+    const jar = period.hasCaptures ? await this.#transports.all.cookies() : [];
+    period.end();
+    this.#period = undefined;
     this.scenario.stoppedMocks.push(...this.rules.mocks.all);
     this.rules.lift();
     this.rules = new RuleBook();
     await this.#transports.all.close();
-    if (this.scenario.faults.length === 0) await run.save(jar);
+    if (this.scenario.faults.length === 0) await period.save(jar);
   }
 
   async #throwFailures(): Promise<void> {

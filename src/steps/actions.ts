@@ -15,7 +15,7 @@ const RESEND_MS = 30_000;
 
 export async function removeMocks(session: Session, spec: unknown): Promise<void> {
   const matcher = spec === undefined ? undefined : Matcher.of(spec, session.settings.baseUrl);
-  if (!session.run) return;
+  if (!session.period) return;
   await session.declare(({ rules, polly }) => {
     const declared = [...new Set(rules.all.map((rule) => rule.matcher.text))];
     const isRemoved = rules.remove(matcher);
@@ -67,7 +67,7 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   const { exchange, params } = latest;
   exchange.refuseIfTrimmed();
 
-  const { run } = session;
+  const { period } = session;
   const { request, proxy } = await change({ request: exchange.request }, params);
   const hasOwnCookie = request.headers.cookie !== exchange.request.headers.cookie;
   const { transport, sent } = await session.withTransport(async (transport) => ({
@@ -77,7 +77,7 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   const done = () => Promise.resolve();
   const signal = AbortSignal.timeout(RESEND_MS);
   const send: PausedRequest['send'] = (_, changed = sent) => sendByNode({ request: changed, proxy }, signal, done);
-  if (!run) return toSeenResponse((await send('whole')).response);
+  if (!period) return toSeenResponse((await send('whole')).response);
 
   const paused = {
     request: sent,
@@ -89,7 +89,7 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
     pass: done,
     send,
   };
-  const resent = await within(RESEND_MS, run.take(paused, transport));
+  const resent = await within(RESEND_MS, period.take(paused, transport));
   if (resent?.response) return toSeenResponse(resent.response);
   if (resent?.fault) {
     // The step fails with it now, so the scenario need not say it again.

@@ -8,7 +8,7 @@ import type { Params } from '../matching/request-view';
 import type { SeenRequest } from '../matching/types';
 import { describeMock } from '../mocks/mock';
 import { nearestRequest } from '../traffic/near-miss';
-import type { Exchange } from '../traffic/request-log';
+import type { Exchange } from '../traffic/exchange';
 import type { Session } from '../session/session';
 
 export const WAIT_SECONDS = 5;
@@ -52,7 +52,7 @@ export class Query {
 
   /** With mocking off the log cannot change, so there is nothing to wait for. */
   until(seconds: number, holds: (matches: Match[]) => boolean): Promise<boolean> {
-    return this.session.scenario.log.changes.until(this.session.run ? seconds * 1000 : 0, () => holds(this.matches));
+    return this.session.scenario.log.changes.until(this.session.period ? seconds * 1000 : 0, () => holds(this.matches));
   }
 
   notSeen(headline: string): Explained {

@@ -2,7 +2,7 @@ import { isOurs } from '../base/package';
 import { messageOf } from '../base/text';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
-import type { Exchange } from './request-log';
+import type { Exchange } from './exchange';
 
 /** For an exception while a request was being answered, most often one from the user's own callback. */
 export function explainError(

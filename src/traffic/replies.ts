@@ -5,7 +5,7 @@ import { overlay } from '../mocks/changes';
 import type { Answerer, Call } from '../mocks/mock';
 import { toResponse, type PreparedReply } from '../mocks/reply';
 import type { RuleBook } from '../mocks/rule-book';
-import type { Exchange } from './request-log';
+import type { Exchange } from './exchange';
 
 /** For a reply that belongs to no mock, and so has no params and no count. */
 export function firstCall({ view, resourceType }: Exchange): Call {

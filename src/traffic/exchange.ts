@@ -1,0 +1,77 @@
+import { LIMITS } from '../base/limits';
+import { formatSize } from '../base/text';
+import { missingBody, type HttpRequest, type HttpResponse } from '../http/message';
+import type { Explanation } from '../matching/explanation';
+import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
+import type { SeenRequest, Source } from '../matching/types';
+import { announcedBy } from '../mocks/cors';
+
+const DROPPED = `the request log was over its memory limit of ${formatSize(LIMITS.logBytes)}`;
+
+/** One request and what came of it. */
+export class Exchange {
+  readonly startedAt = Date.now();
+  view: RequestView;
+  endedAt: number | undefined;
+  source: Source | undefined;
+  /** Which mock or entry answered. */
+  answeredBy: (() => string) | undefined;
+  /** What the page got. */
+  response: HttpResponse | undefined;
+  /** The network error that the page got instead. */
+  error: string | undefined;
+  /** Why this request fails the scenario. */
+  fault: Explanation | undefined;
+  /** As changed on its way out; it may carry secrets that the page's request does not. */
+  sent: HttpRequest | undefined;
+  callCount = 0;
+  isTrimmed = false;
+
+  constructor(
+    request: HttpRequest,
+    readonly resourceType: string,
+    readonly frame?: string,
+  ) {
+    this.view = new RequestView(request);
+  }
+
+  get request(): HttpRequest {
+    return this.view.request;
+  }
+
+  get isPreflight(): boolean {
+    return announcedBy(this.request) !== undefined;
+  }
+
+  /** It went live, but to another URL than the page asked for. */
+  get isRerouted(): boolean {
+    return this.sent !== undefined && this.sent.url !== this.request.url;
+  }
+
+  attribute(source: Source, answeredBy: () => string): void {
+    this.source = source;
+    this.answeredBy = answeredBy;
+  }
+
+  get size(): number {
+    return (this.request.body?.length ?? 0) + (this.response?.body.length ?? 0);
+  }
+
+  refuseIfTrimmed(): void {
+    if (this.isTrimmed)
+      throw new RangeError(`The bodies of ${this.request.method} ${this.view.parts.path} are gone: ${DROPPED}.`);
+  }
+
+  toSeen(params?: Params): SeenRequest {
+    this.refuseIfTrimmed();
+    const seen = { ...this.view.toSeen(params, this.callCount), source: this.source };
+    return this.response ? { ...seen, response: toSeenResponse(this.response) } : seen;
+  }
+
+  trim(): void {
+    this.isTrimmed = true;
+    this.view = new RequestView({ ...this.request, body: undefined });
+    this.sent &&= { ...this.sent, body: undefined };
+    this.response &&= { ...this.response, ...missingBody(DROPPED) };
+  }
+}
