@@ -1,0 +1,16 @@
+import Link from 'next/link';
+
+export const metadata = { title: 'Pantry' };
+
+export default function Layout({ children }) {
+  return (
+    <html lang="en">
+      <body>
+        <nav>
+          <Link href="/">Shop</Link> <Link href="/cart">Cart</Link>
+        </nav>
+        <main>{children}</main>
+      </body>
+    </html>
+  );
+}

@@ -1,0 +1,28 @@
+import assert from 'node:assert/strict';
+
+export default async function (I) {
+  const loadedAt = () => I.executeScript(() => performance.timeOrigin);
+  await I.amOnPage('/');
+  await I.waitForTexts('output', '0', '0');
+  const firstLoad = await loadedAt();
+
+  // Both actions post the same body to the same URL.
+  await I.press('Add tea');
+  await I.waitForTexts('output', '1', '0');
+  await I.press('Add tea');
+  await I.waitForTexts('output', '2', '0');
+  await I.press('Cart');
+  await I.waitForTexts('h1', 'Total: 8');
+
+  await I.press('Shop');
+  await I.waitForTexts('output', '2', '0');
+  await I.press('Remove tea');
+  await I.waitForTexts('output', '1', '0');
+  await I.press('Tea');
+  await I.waitForTexts('h1', 'Tea: 1 in the cart');
+  await I.press('Cart');
+  await I.waitForTexts('h1', 'Total: 4');
+
+  // The router hides a wrong answer by loading the whole page.
+  assert.equal(await loadedAt(), firstLoad, 'A link loaded a new document.');
+}

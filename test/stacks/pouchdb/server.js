@@ -1,0 +1,19 @@
+import http from 'node:http';
+import cors from 'cors';
+import expressPouchDB from 'express-pouchdb';
+import memory from 'pouchdb-adapter-memory';
+import Core from 'pouchdb-core';
+
+const PouchDB = Core.plugin(memory).defaults({ adapter: 'memory' });
+const couch = expressPouchDB(PouchDB, { mode: 'minimumForPouchDB' });
+const allow = cors({ origin: process.env.APP_URL, credentials: true });
+
+await new PouchDB('groceries').bulkDocs([
+  { _id: 'bread', name: 'Bread', isBought: false },
+  { _id: 'milk', name: 'Milk', isBought: true },
+]);
+
+// Not mounted in our Express 5, whose requests express-pouchdb cannot write to.
+http
+  .createServer((request, response) => allow(request, response, () => couch(request, response)))
+  .listen(process.env.PORT, '127.0.0.1');

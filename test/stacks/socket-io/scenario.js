@@ -1,0 +1,20 @@
+export default async function (I) {
+  await I.amOnPage('/');
+  await I.waitForTexts('h1', 'Joined');
+  await I.waitForTexts('li', 'Grace: Anyone here?');
+
+  await I.fillIn('text', 'Hello');
+  await I.press('Say');
+  await I.waitForTexts('output', 'Delivered as number 2');
+  await I.waitForTexts('li', 'Grace: Anyone here?', 'Ada: Hello');
+
+  await I.fillIn('text', 'Lunch is ready');
+  await I.press('Announce');
+  await I.waitForTexts('li', 'Grace: Anyone here?', 'Ada: Hello', 'Notice: Lunch is ready');
+
+  await I.fillIn('text', 'Coming');
+  await I.press('Say');
+  await I.waitForTexts('output', 'Delivered as number 4');
+  await I.waitForTexts('li', 'Grace: Anyone here?', 'Ada: Hello', 'Notice: Lunch is ready', 'Ada: Coming');
+  await I.waitForTexts('h1', 'Joined');
+}

@@ -1,0 +1,33 @@
+import http from 'node:http';
+import cors from 'cors';
+import express from 'express';
+import { Server } from 'socket.io';
+
+const allowed = { origin: process.env.APP_URL };
+const app = express().use(cors(allowed), express.json());
+const server = http.createServer(app);
+const io = new Server(server, { cors: allowed });
+const messages = ['Grace: Anyone here?'];
+
+function broadcast(message) {
+  messages.push(message);
+  io.emit('message', message);
+}
+
+io.on('connection', (socket) => {
+  socket.on('join', (name, acknowledge) => {
+    socket.data.name = name;
+    acknowledge(messages);
+  });
+  socket.on('say', (text, acknowledge) => {
+    broadcast(`${socket.data.name}: ${text}`);
+    acknowledge(messages.length);
+  });
+});
+
+app.post('/notices', (request, response) => {
+  broadcast(`Notice: ${request.body.text}`);
+  response.sendStatus(202);
+});
+
+server.listen(process.env.PORT, '127.0.0.1');

@@ -1,0 +1,46 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import http from 'node:http';
+
+const REPORT_HITS = new URL('report-hits.js', import.meta.url).href;
+
+/** One port, held by a real server in a process of its own or else by a listener that hangs up. Both count hits. */
+export class Backend {
+  hits = [];
+  output = '';
+  #standIn = http.createServer((request) => {
+    this.hits.push(`${request.method} ${request.url}`);
+    request.socket.destroy();
+  });
+
+  async holdPort() {
+    await once(this.#standIn.listen(this.port ?? 0, '127.0.0.1').unref(), 'listening');
+    this.port = this.#standIn.address().port;
+    this.url = `http://127.0.0.1:${this.port}`;
+    return this;
+  }
+
+  /** Runs `work` against a new process, which has none of the last one's state. */
+  async whileRunning({ args, cwd, env }, work) {
+    this.#standIn.close().closeAllConnections();
+    this.output = '';
+    const child = spawn(process.execPath, ['--import', REPORT_HITS, ...args], {
+      cwd,
+      env: { ...process.env, NODE_TEST_CONTEXT: undefined, PORT: this.port, ...env },
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+    });
+    const ended = once(child, 'exit');
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (this.output += text));
+    try {
+      await new Promise((resolve, reject) => {
+        child.on('message', ({ hit, port }) => (hit ? this.hits.push(hit) : port === this.port && resolve()));
+        child.on('close', () => reject(new Error(`The backend ended before it listened:\n${this.output}`)));
+      });
+      return await work();
+    } finally {
+      child.kill('SIGKILL');
+      await ended;
+      await this.holdPort();
+    }
+  }
+}

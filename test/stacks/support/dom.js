@@ -1,0 +1,16 @@
+// For the clients that use no framework.
+export function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+export const button = (label, onclick) => Object.assign(element('button', label), { onclick });
+
+export const field = (name) => Object.assign(element('input'), { name });
+
+export const list = (id) => Object.assign(element('ul'), { id });
+
+export const items = (texts) => texts.map((text) => element('li', text));
+
+export const show = (...children) => document.querySelector('main').replaceChildren(...children);

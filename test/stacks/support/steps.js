@@ -1,0 +1,36 @@
+import assert from 'node:assert/strict';
+import { container } from 'codeceptjs';
+
+const driver = () => container.helpers('Puppeteer');
+const locate = (selector) => driver().page.locator(selector).setTimeout(driver().options.waitForTimeout);
+
+/** CodeceptJS's own element steps race with its page-load handler under Puppeteer, and its text steps take a part. */
+export default class Steps {
+  press(label) {
+    return locate(`::-p-xpath(//*[self::button or self::a][normalize-space() = "${label}"])`).click();
+  }
+
+  fillIn(name, value) {
+    return locate(`[name="${name}"]`).fill(value);
+  }
+
+  /** Waits until the matching elements have exactly these texts, so that an item too many fails too. */
+  async waitForTexts(selector, ...expected) {
+    const { page, options } = driver();
+    const textsOf = `[...document.querySelectorAll(${JSON.stringify(selector)})].map((each) => each.textContent)`;
+    const isShown = `JSON.stringify(${textsOf}) === ${JSON.stringify(JSON.stringify(expected))}`;
+    await page
+      .waitForFunction(isShown, { polling: 'mutation', timeout: options.waitForTimeout })
+      .catch(async (cause) => {
+        const [texts, whole] = await page.evaluate(`[${textsOf}, document.body?.innerText.slice(0, 400)]`);
+        const [shown, wanted, all] = [texts, expected, whole].map((each) => JSON.stringify(each));
+        throw new Error(`${selector} shows ${shown}, not ${wanted}. ${page.url()} reads ${all}`, { cause });
+      });
+  }
+
+  async seeClocksNear(time) {
+    const clocks = { Node: Date.now(), 'The page': await driver().page.evaluate(() => Date.now()) };
+    for (const [name, now] of Object.entries(clocks))
+      assert.ok(Math.abs(now - time) < 3_600_000, `${name} is at ${new Date(now)}, not ${new Date(time)}`);
+  }
+}
