@@ -16,8 +16,12 @@ function copyOf(folder) {
 async function prepare(stack, backend) {
   const built = copyOf(path.join(STACKS, 'next'));
   symlinkSync(path.join(STACKS, 'node_modules'), path.join(built, 'node_modules'));
-  // Turbopack follows no link out of its root.
-  const config = { turbopack: { root: path.parse(built).root } };
+  const config = {
+    // Turbopack follows no link out of its root.
+    turbopack: { root: path.parse(built).root },
+    // Or the build may ask the internet for a newer release.
+    experimental: { agentUpgrade: false },
+  };
   writeFiles(built, { 'package.json': {}, 'next.config.mjs': `export default ${JSON.stringify(config)};` });
   await passes(run(process.execPath, [NEXT, 'build'], { cwd: built, env }));
   // Revalidation rewrites the build, so each server gets a copy.

@@ -20,6 +20,8 @@ export default async function (I) {
   await I.waitForTexts('output', '1', '0');
   await I.press('Tea');
   await I.waitForTexts('h1', 'Tea: 1 in the cart');
+  // These two come in either order, so only a header tells them apart.
+  await I.waitForTexts('main p', 'In stock: 11', 'From: Assam');
   await I.press('Cart');
   await I.waitForTexts('h1', 'Total: 4');
 

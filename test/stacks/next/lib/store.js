@@ -1,4 +1,7 @@
-export const PRODUCTS = { tea: { name: 'Tea', price: 4 }, jam: { name: 'Jam', price: 3 } };
+export const PRODUCTS = {
+  tea: { name: 'Tea', price: 4, stock: 12, origin: 'Assam' },
+  jam: { name: 'Jam', price: 3, stock: 5, origin: 'Kent' },
+};
 
 // Each route is bundled apart, and all must share one cart.
 export const cart = (globalThis.cart ??= { tea: 0, jam: 0 });
