@@ -19,13 +19,11 @@ export default class Steps {
     const { page, options } = driver();
     const textsOf = `[...document.querySelectorAll(${JSON.stringify(selector)})].map((each) => each.textContent)`;
     const isShown = `JSON.stringify(${textsOf}) === ${JSON.stringify(JSON.stringify(expected))}`;
-    await page
-      .waitForFunction(isShown, { polling: 'mutation', timeout: options.waitForTimeout })
-      .catch(async (cause) => {
-        const [texts, whole] = await page.evaluate(`[${textsOf}, document.body?.innerText.slice(0, 400)]`);
-        const [shown, wanted, all] = [texts, expected, whole].map((each) => JSON.stringify(each));
-        throw new Error(`${selector} shows ${shown}, not ${wanted}. ${page.url()} reads ${all}`, { cause });
-      });
+    await page.waitForFunction(isShown, { timeout: options.waitForTimeout }).catch(async (cause) => {
+      const [texts, whole] = await page.evaluate(`[${textsOf}, document.body?.innerText.slice(0, 400)]`);
+      const [shown, wanted, all] = [texts, expected, whole].map((each) => JSON.stringify(each));
+      throw new Error(`${selector} shows ${shown}, not ${wanted}. ${page.url()} reads ${all}`, { cause });
+    });
   }
 
   async seeClocksNear(time) {
