@@ -19,6 +19,7 @@ const LAYERS = [
   'har',
   'secrets',
   'matching',
+  'batches',
   'transports',
   'http',
   'base',

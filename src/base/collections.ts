@@ -36,3 +36,14 @@ export function toArray<T>(value: T | T[] | undefined): T[] {
   if (value === undefined) return [];
   return Array.isArray(value) ? value : [value];
 }
+
+/** How many items of a sorted list come before `limit`. */
+export function countBefore<T>(sorted: readonly T[], limit: number, valueOf: (item: T) => number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (valueOf(sorted[middle]!) < limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

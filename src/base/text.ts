@@ -16,6 +16,10 @@ export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
 
+export function escapeHtml(text: string): string {
+  return text.replace(/&/g, '&amp;').replace(/</g, '&lt;').replace(/>/g, '&gt;').replace(/"/g, '&quot;');
+}
+
 /** Stateless, whatever flags the user's RegExp has. */
 export function matchesPattern(pattern: RegExp, text: string): boolean {
   return text.search(pattern) >= 0;

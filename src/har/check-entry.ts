@@ -1,7 +1,10 @@
 import { isRecord } from '../base/checks';
 import { BrokenFile } from '../base/parse';
 
-const TYPES: [path: string, type: 'a string' | 'an object' | 'a list'][] = [
+const TYPES: [path: string, type: keyof typeof IS][] = [
+  ['_sentAt', 'a number'],
+  ['_answeredAt', 'a number'],
+  ['_given', 'a list'],
   ['_scenario', 'a string'],
   ['_origins', 'an object'],
   ['_unmatched', 'a list'],
@@ -19,6 +22,7 @@ const TYPES: [path: string, type: 'a string' | 'an object' | 'a list'][] = [
 ];
 const IS = {
   'a string': (value: unknown) => typeof value === 'string',
+  'a number': (value: unknown) => typeof value === 'number',
   'an object': isRecord,
   'a list': Array.isArray,
 };

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { contentTypeOf, decompress, isTextType } from '../http/body';
+import { contentTypeOf, decompress, isGzip, isTextType } from '../http/body';
 import { charsetOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/charset';
 import { NO_BODY, headerOf, type HeaderMap } from '../http/message';
 import type { HarContent } from './format';
@@ -73,10 +73,6 @@ function unflaggedBytes(text: string, size: number | undefined, isPolly: boolean
   const decoded = decodeBase64(text);
   if (decoded && decoded.length === size) return decoded;
   return text.length === size && fitsLatin1(text) ? Buffer.from(text, 'latin1') : undefined;
-}
-
-function isGzip(bytes: Buffer): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
 
 /** HAR bodies should be decoded, and some tools save them as they came. Only gzip can be told by looking. */

@@ -1,7 +1,7 @@
 import type { Header } from '../http/message';
 
 /** Raised with each change that an older release could not ignore. test/fixtures/formats keeps a recording of every version. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export const DEFAULT_FOLDER = 'data/requests';
 /** Polly's name for the file in each recording's folder. */
@@ -17,6 +17,11 @@ export interface HarEntry {
   _scenario?: string;
   /** The named origins at the time. */
   _origins?: Origins;
+  /** Milliseconds into its scenario. Entries with these replay by what led to them, and those without by count. */
+  _sentAt?: number;
+  _answeredAt?: number;
+  /** Values in the request that look made up, and that the page was given by something which is not recorded. */
+  _given?: string[];
   /** Fields that a `beforePersist` listener changed, which therefore cannot be matched. */
   _unmatched?: string[];
   /** The tool that wrote this entry, when it is in a file of ours. Its quirks still apply. */

@@ -53,6 +53,48 @@ export function* jsonLeaves(text: string): Generator<JsonLeaf> {
   }
 }
 
+/** The members of a JSON object, or the items of an array by their index, as they are written. */
+export function jsonMembers(text: string): Map<string, string> | undefined {
+  if (!isJsonDocument(text)) return undefined;
+  const members = new Map<string, string>();
+  const scanner = createScanner(text, true);
+  let key: string | undefined;
+  let [depth, start, previousEnd] = [0, -1, 0];
+  for (scanner.scan(); scanner.getTokenOffset() < text.length; scanner.scan()) {
+    const offset = scanner.getTokenOffset();
+    const first = text[offset]!;
+    if (depth === 1 && ',]}'.includes(first)) {
+      if (start >= 0) members.set(key ?? String(members.size), text.slice(start, previousEnd));
+      start = -1;
+    } else if (depth === 1 && first === ':') {
+      key = JSON.parse(text.slice(start, previousEnd)) as string;
+      start = -1;
+    } else if (depth === 1 && start < 0) start = offset;
+    if (first === '{' || first === '[') depth++;
+    else if (first === '}' || first === ']') depth--;
+    previousEnd = offset + scanner.getTokenLength();
+  }
+  return members;
+}
+
+export function jsonItems(text: string): string[] | undefined {
+  const members = /^\s*\[/.test(text) ? jsonMembers(text) : undefined;
+  return members && [...members.values()];
+}
+
+/** Edits leaves where they stand, so the rest keeps its bytes. `edit` gives a leaf's new JSON, or undefined to keep it. */
+export function editJson(text: string, edit: (leaf: JsonLeaf) => string | undefined): string {
+  let result = '';
+  let copied = 0;
+  for (const leaf of jsonLeaves(text)) {
+    const edited = edit(leaf);
+    if (edited === undefined) continue;
+    result += text.slice(copied, leaf.start) + edited;
+    copied = leaf.end;
+  }
+  return copied === 0 ? text : result + text.slice(copied);
+}
+
 /** JSON that was parsed, changed and written again has its long ids rounded. This puts their digits back. */
 export function keepingLongNumbers(changed: Buffer, original: Buffer | undefined): Buffer {
   const before = original?.toString() ?? '';
@@ -67,14 +109,10 @@ export function keepingLongNumbers(changed: Buffer, original: Buffer | undefined
       .set(`${path.join('.')} ${rounded}`, value)
       .set(rounded, digits.has(rounded) && digits.get(rounded) !== value ? undefined : value);
   }
-  let result = '';
-  let copied = 0;
-  for (const { path, kind, value, start, end } of jsonLeaves(after)) {
-    if (kind !== 'literal' || !digits.has(value)) continue;
-    result += after.slice(copied, start) + (digits.get(`${path.join('.')} ${value}`) ?? digits.get(value) ?? value);
-    copied = end;
-  }
-  return Buffer.from(result + after.slice(copied));
+  const restored = editJson(after, ({ path, kind, value }) =>
+    kind === 'literal' ? (digits.get(`${path.join('.')} ${value}`) ?? digits.get(value)) : undefined,
+  );
+  return Buffer.from(restored);
 }
 
 function stop(): never {

@@ -97,6 +97,14 @@ export function withoutHeaders<T>(headers: Record<string, T>, names: readonly st
   return Object.fromEntries(Object.entries(headers).filter(([name]) => !names.includes(name)));
 }
 
+export function mapHeaders<T extends HeaderMap>(headers: T, change: (value: string, name: string) => string): T {
+  const changed = Object.entries(headers).map(([name, values]) => [
+    name,
+    Array.isArray(values) ? values.map((value) => change(value, name)) : change(values, name),
+  ]);
+  return Object.fromEntries(changed) as T;
+}
+
 export function isValidHeader({ name, value }: Header): boolean {
   return /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !/[\0\r\n]/.test(value);
 }

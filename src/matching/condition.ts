@@ -3,7 +3,7 @@ import { checkKeys, checkText, isRecord, isRegExp, likelyMeantOrJumbled, refuse 
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { messageOf } from '../base/text';
-import { contentTypeOf } from '../http/body';
+import { contentTypeOf, unpacked } from '../http/body';
 import { subsetDifferences, type Difference } from './difference';
 import { graphQLCalls, operationOf } from './graphql-call';
 import type { Params, RequestView } from './request-view';
@@ -89,10 +89,11 @@ function ask(where: (request: SeenRequest) => unknown, request: SeenRequest): un
 }
 
 function bodyDifferences(expected: unknown, view: RequestView): Difference[] {
-  const { body } = view.request;
+  const { body } = unpacked(view.request);
   if (typeof expected === 'string' || isRegExp(expected))
     return subsetDifferences('body', expected, body?.toString() ?? '');
-  if (expected instanceof Uint8Array) return subsetDifferences('body', expected, body);
+  if (expected instanceof Uint8Array)
+    return subsetDifferences('body', expected, body?.equals(expected) ? body : view.request.body);
   return subsetDifferences(
     'body',
     expected,

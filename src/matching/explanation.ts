@@ -22,6 +22,19 @@ export interface Mask {
   field(field: string, value: string): string;
 }
 
+/** Something to know about an answer that is no fault: a sentence, or a recorded value and the one in its place now. */
+export type Note = string | { field: string; recorded: string; current: string };
+
+export function notesOf(notes: Note[] | undefined, mask: Mask): string[] {
+  return (notes ?? []).map((note) => {
+    if (typeof note === 'string') return mask.text(note);
+    const [recorded, current] = [note.recorded, note.current].map((value) =>
+      shorten(mask.field(note.field, value), 120),
+    );
+    return `${mask.text(note.field)}: ${current} stands for the recorded ${recorded}`;
+  });
+}
+
 /** A fault whose message is made later, when all the secrets to keep out of it are known. */
 export class Explained extends Error {
   constructor(readonly explanation: Explanation) {

@@ -54,6 +54,10 @@ export class Matcher {
     );
   }
 
+  get namesOperation(): boolean {
+    return this.conditions.some(({ spec }) => spec.operation !== undefined || spec.variables !== undefined);
+  }
+
   namesMethod(method: string): boolean {
     return this.conditions.some(({ spec }) => spec.method === method);
   }

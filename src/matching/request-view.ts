@@ -1,5 +1,5 @@
 import { collect } from '../base/collections';
-import { parseBody } from '../http/body';
+import { parseBody, unpacked } from '../http/body';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import { plainPath, splitUrl, type UrlParts } from '../http/url';
 import type { SeenRequest, SeenResponse } from './types';
@@ -24,7 +24,7 @@ export class RequestView {
   }
 
   get body(): unknown {
-    return (this.#body ??= { value: parseBody(this.request) }).value;
+    return (this.#body ??= { value: parseBody(unpacked(this.request)) }).value;
   }
 
   /** A fresh copy, so that a callback that changes it does not change the log. */

@@ -6,6 +6,8 @@ import type { Params, RequestView } from './request-view';
 export interface UrlPattern {
   /** What the pattern's `:name` and `*name` take, or undefined if the address is another. */
   match(view: RequestView): Params | undefined;
+  /** A matching address with `:name` in the place of each parameter, and those parameters. */
+  blank?(address: string): { address: string; params: Params } | undefined;
   query?: Record<string, unknown>;
   /** A whole path segment that every matching address has. */
   segment?: string;
@@ -26,6 +28,8 @@ export function compileUrlPattern(pattern: string | RegExp, baseUrl?: string): U
   const names: string[] = [];
   const source = originSource(origin, path, baseUrl) + pathSource(path, names);
   const expression = new RegExp(`^${source}/?$`, 's');
+  const paramsIn = (found: RegExpExecArray) =>
+    Object.fromEntries(names.map((name, index) => [name, decode(found[index + 1]!)]));
   const queryPairs = [...new URLSearchParams(query)].map(([name, value]) => [name, queryValue(value)] as const);
   return {
     query: query ? collect(queryPairs) : undefined,
@@ -34,8 +38,16 @@ export function compileUrlPattern(pattern: string | RegExp, baseUrl?: string): U
       .findLast((segment) => /^[^:*][^*]*$/.test(segment)),
     match({ address }) {
       const found = expression.exec(address);
+      return found ? paramsIn(found) : undefined;
+    },
+    blank(address) {
+      const found = expression.test(address) && new RegExp(expression, 'ds').exec(address);
       if (!found) return undefined;
-      return Object.fromEntries(names.map((name, index) => [name, decode(found[index + 1]!)]));
+      const blankOne = (text: string, name: string, index: number) => {
+        const [start, end] = found.indices![index + 1]!;
+        return `${text.slice(0, start)}:${name}${text.slice(end)}`;
+      };
+      return { address: names.reduceRight(blankOne, address), params: paramsIn(found) };
     },
   };
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { checkKeys, checkText, isRecord, refuse } from '../base/checks';
-import { contentTypeOf, isForm, parseBody } from '../http/body';
+import { contentTypeOf, isForm, parseBody, unpacked } from '../http/body';
 import { keepingLongNumbers } from '../http/json-leaves';
 import { toRequestHeaders, withoutHeaders, type HttpRequest, type HttpResponse } from '../http/message';
 import { isHttpUrl } from '../http/url';
@@ -70,11 +70,13 @@ function prepareChanges(given: unknown, what: string): (outgoing: Outgoing) => O
       method: method ?? request.method,
     };
     changed.headers = { ...withoutHeaders(request.headers, removed), ...added };
-    if (body && !isDeepStrictEqual(changes.body, parseBody(request))) {
+    if (body && !isDeepStrictEqual(changes.body, parseBody(unpacked(request)))) {
       const keepsForm = isRecord(changes.body) && isForm(contentTypeOf(changed));
       changed.body = keepsForm
         ? toForm(changes.body as Record<string, unknown>)
-        : keepingLongNumbers(body.bytes, request.body);
+        : keepingLongNumbers(body.bytes, unpacked(request).body);
+      // Data and text go out unpacked. Bytes may have been packed by whoever gave them.
+      if (body.isText) delete changed.headers['content-encoding'];
       changed.bodyWithheld = false;
       const hasOwnType =
         added['content-type'] !== undefined && added['content-type'] !== request.headers['content-type'];

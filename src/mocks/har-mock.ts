@@ -2,33 +2,29 @@ import { displayPath } from '../base/read-file';
 import { NetworkError } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
-import { withFreshCookies } from '../replay/expiry';
 import type { FieldReader } from '../replay/fields';
-import type { Origins } from '../har/format';
-import { Player } from '../replay/player';
+import { Player, type PlayerOptions } from '../replay/player';
 import { readHar } from '../har/read-har';
 import { withoutEmptyRevalidations } from '../replay/revalidations';
 import { withCors } from './cors';
 import type { MockBehaviour } from './mock';
 
 /** Answers the requests that the file has entries for. Others go on to the next answer in the order. */
-export function harBehaviour(file: string, read: FieldReader, origins: Origins): MockBehaviour {
+export function harBehaviour(file: string, read: FieldReader, options: PlayerOptions): MockBehaviour {
   const name = displayPath(file);
   const entries = withoutEmptyRevalidations(readHar(file).entries, read).filter(({ har }) => !har._unanswered);
-  const player = new Player([entries], origins);
+  const player = new Player([entries], { ...options, isCausal: false });
   const routes = new Set(
     entries.map((entry) => player.requestOf(entry)).map(({ method, url }) => routeOf(method, url)),
   );
   return {
     label: name,
     has({ request, parts }, by) {
-      if (by === 'request') return player.find(request, read) !== undefined;
+      if (by === 'request') return player.has(request, read);
       return routes.has(routeOf(request.method, request.url)) || routes.has(routeOf(request.method, parts.path));
     },
     answer({ view: { request } }) {
-      const entry = player.find(request, read)!;
-      player.used.add(entry);
-      const outcome = player.outcomeOf(entry, request.url);
+      const outcome = player.take(request, read)?.ending(request.url) ?? new NetworkError('failed');
       if (outcome instanceof NetworkError) throw outcome;
       if (outcome.bodyMissing) {
         throw new Explained({
@@ -38,7 +34,7 @@ export function harBehaviour(file: string, read: FieldReader, origins: Origins):
         });
       }
       // The file's CORS headers name the origin that the export was made on.
-      return withCors(request, withFreshCookies(outcome, entry.recordedAt), true);
+      return withCors(request, outcome, true);
     },
   };
 }

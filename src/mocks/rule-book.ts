@@ -28,6 +28,14 @@ export class RuleBook {
     return undefined;
   }
 
+  /** The mock that is first in line for one call of a batch: by that call, or by the batch if it names no operation. */
+  newestFor(call: RequestView, batch: RequestView): Mock | undefined {
+    return this.mocks.candidates(call).find((mock) => {
+      const views = mock.matcher.namesOperation ? [call] : [call, batch];
+      return isLive(mock) && views.some((view) => mock.matcher.match(view) && mock.has?.(view, 'request') !== false);
+    });
+  }
+
   /** Whether a request with this method and address may be answered, held or sent elsewhere by a rule. */
   mayTake(view: RequestView): boolean {
     const onRoute = ({ matcher }: Rule) => matcher.matchesRoute(view);

@@ -26,6 +26,10 @@ const httpUrl: Check = (value, what) =>
   typeof value === 'string' && isHttpUrl(value)
     ? value
     : refuse(what, 'an absolute URL such as http://localhost:3000', value);
+const pathPattern: Check = (value, what) =>
+  typeof value === 'string' && /^(\/|\*|https?:\/\/)[^?\s]*$/i.test(value) && /\/[:*][a-z_]/i.test(value)
+    ? value
+    : refuse(what, "a path with a parameter, such as '/notes/:id', and no method or query", value);
 const name: Check = (value, what) => (isRegExp(value) ? value : checkText(what, value));
 const secretValue: Check = (given, what) => {
   const value = unwrapSecret(given);
@@ -94,7 +98,9 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
       ? value
       : refuse(what, 'passthrough, block, fail or a reply', value);
   },
-  ignore: objectOf({ query: listOf(text), body: listOf(text) }),
+  ignore: objectOf({ query: listOf(text), body: listOf(text), path: listOf(pathPattern) }),
+  generatedValues: oneOf(['follow', 'exact']),
+  replayOrder: oneOf(['causal', 'count']),
   origins: (value, what) => {
     if (!isRecord(value)) refuse(what, "an object such as { api: 'https://api.test' }", value);
     return Object.fromEntries(

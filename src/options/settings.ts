@@ -21,6 +21,8 @@ export interface Settings {
   allow: Matcher | undefined;
   onUnmatched: 'passthrough' | 'block' | 'fail' | Answerer | undefined;
   ignore: IgnoreOptions | undefined;
+  followsValues: boolean;
+  isCausal: boolean;
   origins: Origins;
   redact: RedactOptions | undefined;
   openapi: string | undefined;
@@ -39,6 +41,8 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     allow,
     onUnmatched,
     ignore,
+    generatedValues,
+    replayOrder,
     origins,
     redact,
     openapi,
@@ -59,6 +63,8 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
         ? onUnmatched
         : answererOf(onUnmatched, root, 'The onUnmatched reply'),
     ignore,
+    followsValues: generatedValues !== 'exact',
+    isCausal: replayOrder !== 'count',
     origins: { ...(baseUrl && { app: new URL(baseUrl).origin }), ...origins },
     redact: redact === false ? undefined : typeof redact === 'object' ? redact : {},
     openapi: openapi && locateDocument(root, openapi),

@@ -38,8 +38,12 @@ export interface MockRequestConfig extends PollyOptions {
   allow?: RequestSpec;
   /** For a request with no mock and no entry. Default `fail` in replay, else `passthrough`. */
   onUnmatched?: 'passthrough' | 'block' | 'fail' | Reply;
-  /** Query names and dotted body paths that replay does not compare. */
+  /** Query names, dotted body paths and path parameters that replay does not compare. */
   ignore?: IgnoreOptions;
+  /** Default `follow`: ids and times that the page makes up match the recorded ones, and come back in later answers. */
+  generatedValues?: 'follow' | 'exact';
+  /** Default `causal`: an answer waits for what led to it. With `count` the nth request gets the nth answer. */
+  replayOrder?: 'causal' | 'count';
   /** Entries follow a name when its origin changes between machines. The base URL is named `app`. */
   origins?: Record<string, string>;
   /** Extends or trims what is kept out of recordings. `false` saves everything as it came. */

@@ -18,6 +18,7 @@ export interface InstanceOptions {
   recordingsDir: string;
   baseUrl: string | undefined;
   ignore: IgnoreOptions | undefined;
+  followsValues: boolean;
   /** Those of the instance before, whose mocks carry over. */
   routes: Routes | undefined;
   openRecording: OpenRecording;
@@ -44,7 +45,11 @@ export class PollyInstance {
       mode: options.mode,
       adapters: [Adapter],
     } as unknown as PollyConfig));
-    this.#readers = new FieldReaders(options.ignore);
+    this.#readers = new FieldReaders({
+      ignore: options.ignore,
+      baseUrl: options.baseUrl,
+      isExact: !options.followsValues,
+    });
     this.#adapter = polly.adapters.get(Adapter.id) as unknown as Adapter;
     this.routes = options.routes ?? new Routes(polly);
     this.#useRoutes();

@@ -1,6 +1,6 @@
 import { isRecord } from '../base/checks';
 import { toRequestHeaders, withoutHeaders, type HttpRequest } from '../http/message';
-import { fieldReader, type FieldReader, type IgnoreOptions } from '../replay/fields';
+import { fieldReader, type FieldReader, type ReaderOptions } from '../replay/fields';
 import { toBytes, toPollyRequest } from './convert';
 import type { PollyOptions } from './options';
 import { detachedRequest, type PollyRequest } from './request';
@@ -16,7 +16,7 @@ export class FieldReaders {
   readonly #byObject = new WeakMap<object, FieldReader>();
   readonly #functions: unknown[] = [];
 
-  constructor(private readonly ignore: IgnoreOptions | undefined) {}
+  constructor(private readonly options: ReaderOptions) {}
 
   for(rules: MatchBy): FieldReader {
     const known = this.#byObject.get(rules);
@@ -24,12 +24,21 @@ export class FieldReaders {
     const text = JSON.stringify(rules, (_, value: unknown) =>
       typeof value === 'function' ? this.#numberOf(value) : value,
     );
-    const reader =
-      this.#byText.get(text) ??
-      fieldReader(this.ignore, isDefault(rules) ? undefined : (request) => select(request, rules));
+    const reader = this.#byText.get(text) ?? this.#create(rules);
     this.#byText.set(text, reader);
     this.#byObject.set(rules, reader);
     return reader;
+  }
+
+  #create(rules: MatchBy): FieldReader {
+    if (isDefault(rules)) return fieldReader(this.options);
+    const { body, url, headers } = rules;
+    const deciding = [body, ...(isRecord(url) ? [url.pathname, url.query] : [url])];
+    const needsWholeRequests = deciding.some((rule) => rule !== true);
+    return Object.assign(
+      fieldReader(this.options, (request) => select(request, rules)),
+      { needsWholeRequests, hasOwnRules: needsWholeRequests || Boolean(headers) },
+    );
   }
 
   #numberOf(fn: unknown): number {
@@ -62,10 +71,16 @@ function select(request: HttpRequest, rules: MatchBy): HttpRequest {
     url: isRecord(rules.url)
       ? selectUrl(polly, rules.url, apply)
       : ((apply(rules.url, polly.url) as string | undefined) ?? ''),
-    headers: toRequestHeaders((apply(rules.headers, headers) ?? {}) as Record<string, string>),
+    headers: presentHeaders(apply(rules.headers, headers)),
     body: body === polly.body ? request.body : toBytes(body),
     bodyWithheld: request.bodyWithheld,
   };
+}
+
+/** A function that picks headers by name gives undefined for one that the request lacks. */
+function presentHeaders(picked: unknown): Record<string, string> {
+  const present = Object.entries(picked ?? {}).filter(([, value]) => value !== undefined && value !== null);
+  return toRequestHeaders(Object.fromEntries(present.map(([name, value]) => [name, [value].flat().map(String)])));
 }
 
 function selectUrl(

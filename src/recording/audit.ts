@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../base/checks';
+import { unpacked } from '../http/body';
 import type { HttpRequest } from '../http/message';
 import type { RedactOptions } from '../secrets/names';
 import { placeholdersIn } from '../secrets/placeholder';
@@ -44,7 +45,8 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
 
 /** The entry as we would have written it, redacted. Other tools' own fields are left out, since they can hold anything. */
 export function rewrite(entry: Entry, mask: Redactor): HarEntry {
-  const { _id, _order, _scenario, _origins, _unmatched, _unanswered, time, comment } = entry.har;
+  const { _id, _order, _scenario, _origins, _sentAt, _answeredAt, _given, _unmatched, _unanswered, time, comment } =
+    entry.har;
   const outcome = entry.outcome();
   const redacted = 'status' in outcome ? mask.response(outcome) : outcome;
   const written = toHarEntry(
@@ -58,6 +60,9 @@ export function rewrite(entry: Entry, mask: Redactor): HarEntry {
     _order,
     _scenario,
     _origins,
+    _sentAt,
+    _answeredAt,
+    _given: _given?.filter((value) => mask.text(String(value)) === value),
     _unmatched,
     _unanswered,
     ...written,
@@ -87,7 +92,7 @@ export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {
 }
 
 function trafficIn(entry: Entry): Traffic {
-  return trafficOf({ request: entry.request, outcome: entry.outcome() });
+  return trafficOf({ request: unpacked(entry.request), outcome: entry.outcome() });
 }
 
 /** HAR repeats cookies and parameters in lists of their own. Nothing serves those, but a secret in them is still on disk. */

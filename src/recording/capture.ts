@@ -1,20 +1,23 @@
-import { byText, groupBy } from '../base/collections';
+import { byText } from '../base/collections';
+import { Entry } from '../har/entry';
+import type { HarEntry } from '../har/format';
+import { toHarEntry } from '../har/to-har';
+import { unpacked } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { splitUrl } from '../http/url';
-import type { RedactOptions } from '../secrets/names';
-
-import { Redactor, type Traffic } from '../secrets/redactor';
-import { Entry } from '../har/entry';
-import { differences } from '../replay/entry-index';
 import type { FieldReader } from '../replay/fields';
-import type { HarEntry } from '../har/format';
-import { toHarEntry } from '../har/to-har';
+import { NO_SLOTS, compare } from '../replay/pattern';
+import type { RedactOptions } from '../secrets/names';
+import { Redactor, type Traffic } from '../secrets/redactor';
 
 /** A live request on its way into a recording. */
 export interface Capture {
   request: HttpRequest;
   startedAt: number;
+  /** By `moment`. The second is absent until the response's head, or an error, has come. */
+  sentAt: number;
+  answeredAt?: number;
   /** Absent until the request ends. */
   outcome?: HttpResponse | NetworkError;
   time?: number;
@@ -40,22 +43,25 @@ export function trafficOf({ request, outcome }: Pick<Capture, 'request' | 'outco
   return { request, response: outcome instanceof NetworkError ? undefined : outcome };
 }
 
+/** Their times are still those of `moment`. `now` stands for the end of a request that is still open. */
 export async function toEntries(
   captures: Capture[],
   redactor: Redactor | undefined,
   read: FieldReader,
+  now: number,
 ): Promise<Entry[]> {
   const entries: Entry[] = [];
-  for (const capture of worthKeeping(captures)) {
+  for (const capture of captures.filter(isWorthKeeping)) {
     const { outcome = new NetworkError('aborted'), startedAt, time = 0, beforePersist } = capture;
-    const request = redactor?.request(capture.request) ?? capture.request;
+    const request = redactor?.request(capture.request) ?? unpacked(capture.request);
     const redacted = outcome instanceof NetworkError ? outcome : (redactor?.response(outcome) ?? outcome);
-    const har = toHarEntry(request, redacted, startedAt, time);
+    const times = { _sentAt: capture.sentAt, _answeredAt: (capture.outcome && capture.answeredAt) ?? now };
+    const har: HarEntry = { ...times, ...toHarEntry(request, redacted, startedAt, time) };
     if (isUnanswered(capture)) har._unanswered = true;
     if (beforePersist) {
       await beforePersist(har);
-      const changed = differences(read(request), read(new Entry(har).request)).map(({ field }) => field);
-      if (changed.length > 0) har._unmatched = changed;
+      const { differences } = compare(read(request), NO_SLOTS, read(new Entry(har).request), () => false);
+      if (differences.length > 0) har._unmatched = differences.map(({ field }) => field);
     }
     entries.push(new Entry(har));
   }
@@ -66,18 +72,8 @@ function isUnanswered({ outcome }: Capture): boolean {
   return !outcome || (outcome instanceof NetworkError && outcome.reason === 'aborted');
 }
 
-/** A request that got no answer is kept so that it is no miss in replay, unless the same request got one another time. */
-function worthKeeping(captures: Capture[]): Capture[] {
-  const sameRequest = ({ request }: Capture) =>
-    `${request.method} ${request.url} ${request.body?.toString('latin1', 0, 10_000)}`;
-  const answered = captures.some(isUnanswered)
-    ? groupBy(
-        captures.filter((each) => !isUnanswered(each)),
-        sameRequest,
-      )
-    : undefined;
-  return captures.filter((capture) => {
-    if (isUnanswered(capture)) return !answered?.has(sameRequest(capture));
-    return capture.keepsFailures || (!(capture.outcome instanceof NetworkError) && capture.outcome!.status < 400);
-  });
+/** A request that got no answer is kept, so that in replay it is no miss and uses up no other's answer. */
+function isWorthKeeping(capture: Capture): boolean {
+  const { outcome, keepsFailures } = capture;
+  return keepsFailures || isUnanswered(capture) || (!(outcome instanceof NetworkError) && outcome!.status < 400);
 }

@@ -1,21 +1,19 @@
 import { createHash } from 'node:crypto';
-
 import { groupBy } from '../base/collections';
-import { placeholdersIn, withSecretsAlike } from '../secrets/placeholder';
+import { Phrases } from '../base/phrases';
 import type { Entry } from '../har/entry';
-import { keyOf, type FieldReader } from '../replay/fields';
-import type { HarEntry, Origins } from '../har/format';
-import { Player } from '../replay/player';
-import { answerDigest } from './answer-digest';
+import type { HarEntry } from '../har/format';
+import { keyOf } from '../replay/fields';
+import { placeholdersIn, withSecretsAlike } from '../secrets/placeholder';
+import { Rehearsal, type RehearsalRules } from './rehearsal';
+import { isTimed, retime } from './timeline';
 
-export interface MergeRules {
+export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
   owner: string | undefined;
-  origins: Origins;
-  read: FieldReader;
   /** Whether an old entry of this owner stays though nothing was recorded in its place. */
   keepsUnrecorded: boolean;
-  /** Replayed in this run: it stays whatever else happens. */
-  wasReplayed(entry: Entry): boolean;
+  /** When this run was given an entry, if it was. Such an entry stays whatever else happens. */
+  replayedAt(entry: Entry): number | undefined;
   /** Expired, or holding a secret: it is replaced even by the same answer. */
   mustRenew(entry: Entry): boolean;
 }
@@ -25,44 +23,101 @@ export interface MergeRules {
  * An old entry whose answer has not changed is kept as the same object, in its place, which keeps diffs quiet.
  */
 export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): HarEntry[] {
-  const { owner, origins, read } = rules;
-  const player = new Player([], origins);
-  const keyFor = (entry: Entry) => withSecretsAlike(keyOf(read(player.requestOf(entry))));
-  const isOpen = (entry: Entry) => [owner, undefined].includes(entry.har._scenario) && !rules.wasReplayed(entry);
-  const openByKey = groupBy(old.filter(isOpen), keyFor);
-  const pairs = new Map<Entry, { har: HarEntry; before: Entry | undefined }>();
-  for (const [key, group] of groupBy(fresh, keyFor)) {
-    const _id = createHash('md5').update(key).digest('hex');
-    group.forEach((entry, _order) => {
-      const har = { _id, _order, _scenario: owner, _origins: origins, ...entry.har };
-      pairs.set(entry, { har, before: openByKey.get(key)?.[_order] });
-    });
-  }
+  const { owner, keepsUnrecorded } = rules;
+  const own = old.filter(({ har }) => [owner, undefined].includes(har._scenario));
+  const open = own.filter((entry) => rules.replayedAt(entry) === undefined);
+  const isWhole = open.length === own.length;
+  const rehearsal = new Rehearsal(open, fresh, { ...rules, isCausal: isWhole });
+  const isUpToDate = (entry: Entry) => entry.har._scenario === owner && !rules.mustRenew(entry);
+  const isUnchanged =
+    rehearsal.isAllSatisfied &&
+    (keepsUnrecorded || rehearsal.isAllAsked) &&
+    open.every((entry) => isTimed(entry) && isUpToDate(entry));
+  if (isUnchanged) return old.map(({ har }) => har);
 
-  const answerOf = (entry: Entry) => answerDigest(player.outcomeOf(entry, player.requestOf(entry).url));
-  const isSame = (entry: Entry, before: Entry | undefined) =>
-    before !== undefined &&
-    before.har._scenario === owner &&
-    answerOf(before) === answerOf(entry) &&
-    !rules.mustRenew(before);
-  const unchanged = new Set(fresh.filter((entry) => isSame(entry, pairs.get(entry)!.before)));
-  const successors = new Map<Entry, HarEntry>();
-  const added: HarEntry[] = [];
-  for (const entry of fresh) {
-    const { har, before } = pairs.get(entry)!;
-    // Placeholders are numbered for each save, so old and new entries can stand together only where they agree.
-    const stays = unchanged.has(entry) && (unchanged.size === fresh.length || namesOf(before!.har) === namesOf(har));
-    if (before) successors.set(before, stays ? before.har : har);
-    else added.push(har);
-  }
-  const kept = old.flatMap(
-    (entry) => successors.get(entry) ?? (isOpen(entry) && !rules.keepsUnrecorded ? [] : entry.har),
+  const { partners, unchanged } = pairEntries(rehearsal);
+  const stays = consistentAmong(
+    new Set([...unchanged].filter((entry) => isUpToDate(partners.get(entry)!))),
+    fresh,
+    partners,
+    rehearsal,
   );
-  return [...kept, ...added];
+  const written = withIds(fresh, rules);
+  const chosen = (entry: Entry) => (stays.has(entry) ? partners.get(entry)!.har : written.get(entry)!);
+  const replaced = new Set(partners.values());
+  const leftovers = own.filter(
+    (entry) => !replaced.has(entry) && (keepsUnrecorded || rules.replayedAt(entry) !== undefined),
+  );
+  const timed = retime(fresh, chosen, partners, leftovers, rules);
+
+  const successors = new Map([...partners].map(([entry, before]) => [before, timed.get(entry)!]));
+  const dropped = new Set(own);
+  for (const entry of leftovers) dropped.delete(entry);
+  const kept = old.flatMap((entry) => successors.get(entry) ?? (dropped.has(entry) ? [] : entry.har));
+  return [...kept, ...fresh.filter((entry) => !partners.has(entry)).map((entry) => timed.get(entry)!)];
 }
 
-function namesOf({ request, response }: HarEntry): string {
+/** A batch has a partner only where the same calls were grouped in the same way. */
+function pairEntries({ fresh, partners: turnPartners, satisfied, oldTurns }: Rehearsal) {
+  const partners = new Map<Entry, Entry>();
+  const unchanged = new Set<Entry>();
+  const oldCalls = groupBy(oldTurns, ({ entry }) => entry);
+  for (const [entry, turns] of groupBy(fresh, (turn) => turn.entry)) {
+    const before = turnPartners.get(turns[0]!)?.entry;
+    if (!before || oldCalls.get(before)!.length !== turns.length) continue;
+    if (!turns.every((turn) => turnPartners.get(turn)?.entry === before)) continue;
+    partners.set(entry, before);
+    if (turns.every((turn) => satisfied.get(turn) === 'by its partner')) unchanged.add(entry);
+  }
+  return { partners, unchanged };
+}
+
+/**
+ * Of the unchanged entries, those that can stand beside the fresh ones. Placeholders are numbered for each save, and
+ * generated values are new in each run, so an old entry stays only if every entry that shares one with it does.
+ */
+function consistentAmong(
+  unchanged: Set<Entry>,
+  fresh: Entry[],
+  partners: Map<Entry, Entry>,
+  { bindings }: Rehearsal,
+): Set<Entry> {
+  if (unchanged.size === fresh.length || unchanged.size === 0) return unchanged;
+  const generated = new Phrases<string>();
+  for (const [recorded, current] of bindings)
+    if (recorded !== current) for (const text of [current, encodeURIComponent(current)]) generated.set(text, current);
+  const valuesOf = new Map(
+    fresh.map((entry) => [entry, generated.isEmpty ? [] : generated.allIn(JSON.stringify(entry.har))]),
+  );
+  const users = groupBy(
+    fresh.flatMap((entry) => valuesOf.get(entry)!.map((value) => ({ value, entry }))),
+    ({ value }) => value,
+  );
+  const isSameNumbering = (entry: Entry) => placeholdersOf(entry.har) === placeholdersOf(partners.get(entry)!.har);
+  const renewed = new Set(fresh.filter((entry) => !unchanged.has(entry) || !isSameNumbering(entry)));
+  for (const entry of renewed) {
+    for (const value of valuesOf.get(entry)!) {
+      for (const user of users.get(value) ?? []) renewed.add(user.entry);
+      users.delete(value);
+    }
+  }
+  return new Set(fresh.filter((entry) => !renewed.has(entry)));
+}
+
+function placeholdersOf({ request, response }: HarEntry): string {
   return [request.url, request.postData?.text, response?.content?.text]
     .flatMap((text) => placeholdersIn(text ?? ''))
     .join();
+}
+
+/** The fields that Polly's files have, and whose entry it is. */
+function withIds(fresh: Entry[], { owner, origins, read }: MergeRules): Map<Entry, HarEntry> {
+  const written = new Map<Entry, HarEntry>();
+  for (const [key, group] of groupBy(fresh, ({ request }) => withSecretsAlike(keyOf(read(request))))) {
+    const _id = createHash('md5').update(key).digest('hex');
+    group.forEach((entry, _order) =>
+      written.set(entry, { _id, _order, _scenario: owner, _origins: origins, ...entry.har }),
+    );
+  }
+  return written;
 }

@@ -1,31 +1,33 @@
 import { existsSync } from 'node:fs';
-import { minBy } from '../base/collections';
+import { groupBy, minBy } from '../base/collections';
+import { moment } from '../base/moment';
 import { displayPath } from '../base/read-file';
 import { count, messageOf } from '../base/text';
-import type { HttpRequest } from '../http/message';
+import { Entry } from '../har/entry';
+import { entryIdentity, type HarEntry } from '../har/format';
+import { readHar } from '../har/read-har';
+import { NetworkError, type HttpRequest } from '../http/message';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import { remoteness } from '../matching/matcher';
+import { describeCall } from '../replay/describe-call';
+import type { FieldReader } from '../replay/fields';
+import { RECORD_AGAIN, adviceOn } from '../replay/miss-advice';
+import { NO_SLOTS, compare, forShow } from '../replay/pattern';
+import { Player, type PlayerOptions } from '../replay/player';
 import { hasPlaceholder } from '../secrets/placeholder';
 import type { Redactor } from '../secrets/redactor';
 import { placesOfSecrets } from './audit';
 import { toEntries, type Capture } from './capture';
-import { Entry } from '../har/entry';
-import { differences, forShow } from '../replay/entry-index';
-import type { FieldReader } from '../replay/fields';
-import { entryIdentity, type HarEntry, type Origins } from '../har/format';
+import { noteGivenValues } from './given-values';
 import { mergeEntries } from './merge';
-import { RECORD_AGAIN, adviceOn } from '../replay/miss-advice';
-import { Player } from '../replay/player';
-import { readHar } from '../har/read-har';
 import { updateRecording, type Undo } from './update';
 
-export interface RecordingOptions {
+export interface RecordingOptions extends PlayerOptions {
   name: string;
   file: string;
   /** Whose entries these are, among those of all the scenarios that use the name. */
   owner: string | undefined;
-  origins: Origins;
   baseUrl: string | undefined;
   read: FieldReader;
 }
@@ -41,13 +43,13 @@ export interface SaveOptions {
 /** One recording file, as one stretch of one scenario uses it. */
 export class Recording {
   readonly captures: Capture[] = [];
-  /** Entries that were served as they are. */
-  readonly replayed = new Set<Entry>();
+  /** Entries that were served as they are, each with the moment that it was first asked for. */
+  readonly replayed = new Map<Entry, number>();
   #loaded: { entries: Entry[]; numbers: Map<Entry, number>; own: Entry[]; player: Player } | Error | undefined;
   #undo: Undo | undefined;
   #savedState = '';
   /** Requests beside the entry they were given or came nearest to, where that entry has placeholders. */
-  readonly #compared: [Entry, HttpRequest][] = [];
+  readonly #compared: [recorded: HttpRequest, sent: HttpRequest][] = [];
 
   readonly path: string;
 
@@ -64,22 +66,28 @@ export class Recording {
   get unused(): Entry[] {
     if (!this.#loaded) return [];
     const { entries, own, player } = this.#load();
-    const lenders = new Set([...player.used].map(({ har }) => har._scenario));
+    const used = player.conversations.flatMap(({ turns }) => turns.filter(({ isUsed }) => isUsed));
+    const asked = new Set([...used.map(({ entry }) => entry), ...this.replayed.keys()]);
+    const lenders = new Set([...asked].map(({ har }) => har._scenario));
     const meant = own.length > 0 ? own : entries.filter(({ har }) => lenders.size === 0 || lenders.has(har._scenario));
-    return meant.filter((entry) => !player.used.has(entry) && !this.replayed.has(entry) && !entry.har._unanswered);
+    return meant.filter((entry) => !asked.has(entry) && !entry.har._unanswered);
   }
 
-  noteComparison(entry: Entry, request: HttpRequest): void {
-    const { url, postData } = entry.har.request;
-    if (hasPlaceholder(url) || hasPlaceholder(postData?.text ?? '')) this.#compared.push([entry, request]);
+  /** The player, if replay has asked for it and the file is sound. */
+  get openPlayer(): Player | undefined {
+    return this.#loaded && 'player' in this.#loaded ? this.#loaded.player : undefined;
+  }
+
+  noteComparison(recorded: HttpRequest, sent: HttpRequest): void {
+    if (hasPlaceholder(recorded.url) || recorded.body?.includes('REDACTED_')) this.#compared.push([recorded, sent]);
   }
 
   /** What requests have sent in the place of placeholders since this was last asked. Nothing else may show it to be secret. */
   takeSentSecrets(): string[] {
     const { read } = this.options;
-    return this.#compared.splice(0).flatMap(([entry, request]) => {
+    return this.#compared.splice(0).flatMap(([recorded, request]) => {
       const sent = read(request).values;
-      return [...read(entry.request).values].flatMap(([field, value]) => {
+      return [...read(recorded).values].flatMap(([field, value]) => {
         const [then, now] = [value, sent.get(field) ?? ''].map((text) => (field === 'path' ? text.split('/') : [text]));
         return now!.filter((piece, index) => piece && hasPlaceholder(then![index] ?? ''));
       });
@@ -90,15 +98,19 @@ export class Recording {
     return requestLine(this.player.requestOf(entry), this.options.baseUrl);
   }
 
-  placeOf(entry: Entry): string {
-    return `${this.path}, entry ${this.#load().numbers.get(entry)}`;
+  placeOf(...entries: Entry[]): string {
+    const numbers = entries.map((entry) => this.#load().numbers.get(entry));
+    return `${this.path}, ${entries.length > 1 ? 'entries' : 'entry'} ${numbers.join(', ')}`;
   }
 
   /** Of the requests made, the one nearest to an entry, and how it differs. */
   nearestTo(entry: Entry, requests: HttpRequest[]): Explanation['closest'] {
     const { read } = this.options;
     const recorded = read(this.player.requestOf(entry));
-    const compared = requests.map((request) => ({ request, found: differences(recorded, read(request)) }));
+    const compared = requests.map((request) => ({
+      request,
+      found: compare(recorded, NO_SLOTS, read(request), () => false).differences,
+    }));
     const best = minBy(compared, ({ found }) => remoteness(found));
     return (
       best && {
@@ -121,13 +133,17 @@ export class Recording {
         advice: 'Record it with MOCK_MODE=record, or mock the request.',
       };
     }
-    this.noteComparison(closest.entry, request);
+    const { turn, sent, differences, call } = closest;
+    const { baseUrl } = this.options;
+    this.noteComparison(turn.request, sent);
+    const facts: Explanation['facts'] = [['recording', `${this.path} (${count(entries.length, 'entry', 'entries')})`]];
+    if (call) facts.push(['batch', `call ${call.number} of ${call.of}: ${describeCall(sent, baseUrl)}`]);
     return {
       headline,
-      facts: [['recording', `${this.path} (${count(entries.length, 'entry', 'entries')})`]],
-      closest: { line: this.describe(closest.entry), differences: closest.differences, expectedAs: 'recorded' },
-      advice: adviceOn(closest.differences),
-      quotes: closest.entry.request,
+      facts,
+      closest: { line: describeCall(turn.request, baseUrl), differences, expectedAs: 'recorded' },
+      advice: adviceOn(closest),
+      quotes: turn.entry.request,
     };
   }
 
@@ -144,19 +160,21 @@ export class Recording {
   async save({ redactor, keepsUnrecorded, dropsOwnIfEmpty, isExpired, warn }: SaveOptions): Promise<void> {
     const state = `${this.captures.length} ${this.captures.filter(({ outcome }) => outcome).length}`;
     if (state === this.#savedState) return;
-    const { name, file, owner, origins, read } = this.options;
+    const { name, file, owner, origins, read, follows } = this.options;
     try {
-      const fresh = await toEntries(this.captures, redactor, read);
+      const fresh = await toEntries(this.#capturesInRecordedValues(), redactor, read, moment());
+      noteGivenValues(fresh, read, (value) => this.options.wasGivenElsewhere(value));
       // With nothing captured, a scenario that was recorded anew drops its own old entries and no others.
       if (fresh.length === 0 && !(dropsOwnIfEmpty && owner !== undefined && existsSync(file))) return;
       const dropOwn = (old: Entry[]) => old.map(({ har }) => har).filter(({ _scenario }) => _scenario !== owner);
-      const replayed = new Set([...this.replayed].map(({ har }) => entryIdentity(har)));
+      const replayed = new Map([...this.replayed].map(([{ har }, time]) => [entryIdentity(har), time]));
       const rules = {
         owner,
         origins,
         read,
         keepsUnrecorded,
-        wasReplayed: ({ har }: Entry) => replayed.size > 0 && replayed.has(entryIdentity(har)),
+        follows,
+        replayedAt: ({ har }: Entry) => (replayed.size > 0 ? replayed.get(entryIdentity(har)) : undefined),
         mustRenew: (entry: Entry) =>
           isExpired(entry) || (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
       };
@@ -184,11 +202,22 @@ export class Recording {
     if (this.captures.length > 0) this.#loaded = undefined;
   }
 
+  /** What is added to a recording while it replays has to name things by the ids that the recording has. */
+  #capturesInRecordedValues(): Capture[] {
+    const bindings = this.replayed.size > 0 ? this.openPlayer?.conversations[0]?.values.bindings : undefined;
+    if (!bindings) return this.captures;
+    return this.captures.map(({ request, outcome, ...capture }) => ({
+      ...capture,
+      request: bindings.recordedRequest(request),
+      outcome: outcome && !(outcome instanceof NetworkError) ? bindings.recordedResponse(outcome) : outcome,
+    }));
+  }
+
   /** A page may swallow such an error, so that a run with no backend passes and replaces good answers. */
   #newErrors(old: Entry[], merged: HarEntry[]): string[] {
-    const known = new Set(old.map(({ har }) => har));
+    const known = new Set(old.map(({ har }) => har.response));
     return merged
-      .filter((har) => har.response?._error && !har._unanswered && !known.has(har))
+      .filter((har) => har.response?._error && !har._unanswered && !known.has(har.response))
       .map(
         (har) =>
           `${this.path} now answers ${requestLine(new Entry(har).request, this.options.baseUrl)} with the network error ${String(har.response!._error)}. If its server was down, start it and ${RECORD_AGAIN}.`,
@@ -197,13 +226,14 @@ export class Recording {
 
   #load() {
     if (!this.#loaded) {
-      const { file, owner, origins } = this.options;
+      const { file, owner } = this.options;
       try {
         const entries = existsSync(file) ? readHar(file).entries : [];
         const own = entries.filter(({ har }) => har._scenario === owner);
-        const others = entries.filter(({ har }) => har._scenario !== owner);
+        const others = groupBy(entries, ({ har }) => har._scenario);
+        others.delete(owner);
         const numbers = new Map(entries.map((entry, index) => [entry, index + 1]));
-        this.#loaded = { entries, numbers, own, player: new Player([own, others], origins) };
+        this.#loaded = { entries, numbers, own, player: new Player([own, ...others.values()], this.options) };
       } catch (error) {
         this.#loaded = error as Error;
       }

@@ -1,6 +1,3 @@
-import { toArray } from '../base/collections';
-import type { HttpResponse } from '../http/message';
-
 const DAY = 86_400_000;
 const UNITS: [RegExp, number][] = [
   [/^(ms|milliseconds?)$/, 1],
@@ -21,16 +18,4 @@ export function parseDuration(text: string): number {
 
 export function isExpired(recordedAt: number, expiresIn: string | null | undefined): boolean {
   return expiresIn ? Date.now() > recordedAt + parseDuration(expiresIn) : false;
-}
-
-/** A cookie that had an hour to live when it was recorded has an hour to live now. */
-export function withFreshCookies(response: HttpResponse, recordedAt: number): HttpResponse {
-  if (!response.headers['set-cookie']) return response;
-  const cookies = toArray(response.headers['set-cookie']).map((cookie) =>
-    cookie.replace(/(;\s*expires=)([^;]+)/i, (attribute, name: string, date: string) => {
-      const lifetime = Date.parse(date) - recordedAt;
-      return lifetime > 0 ? name + new Date(Date.now() + lifetime).toUTCString() : attribute;
-    }),
-  );
-  return { ...response, headers: { ...response.headers, 'set-cookie': cookies } };
 }

@@ -2,17 +2,23 @@ import { createHash } from 'node:crypto';
 import { groupBy } from '../base/collections';
 import { LIMITS } from '../base/limits';
 import { escapeRegExp } from '../base/text';
-import { asText, contentTypeOf, isForm } from '../http/body';
+import { fieldInCall, isCallOfBatch } from '../batches/batch';
+import { rpcCallIn } from '../batches/json-rpc';
+import { asText, contentTypeOf, isForm, unpacked } from '../http/body';
 import { isJsonDocument, jsonLeaves } from '../http/json-leaves';
 import type { HttpRequest } from '../http/message';
 import { parseMultipart } from '../http/multipart';
 import { plainPath, splitUrl } from '../http/url';
 import { Verbatim } from '../matching/explanation';
+import { compileUrlPattern } from '../matching/url-pattern';
 
-/** Query names, and dotted JSON or form paths, that replay does not compare. `*` stands for any one key. */
+/** What replay does not compare. */
 export interface IgnoreOptions {
   query?: string[];
+  /** Dotted JSON or form paths. `*` stands for any one key. */
   body?: string[];
+  /** URL patterns such as `'/notes/:id'`. Their parameters are not compared. */
+  path?: string[];
 }
 
 /** What a request means, flat: `method`, `origin`, `path`, `query.page`, `body.items.0.id`. */
@@ -20,15 +26,42 @@ export interface Fields {
   values: Map<string, string>;
   /** Fields whose value is not known, and so matches any. */
   unknown: string[];
+  /** What was taken out of `values` as not to be compared. A path's parameter is named as in `path.id`. */
+  ignored?: Map<string, string>;
 }
 
-export type FieldReader = (request: HttpRequest) => Fields;
+export interface FieldReader {
+  (request: HttpRequest): Fields;
+  /** `matchRequestsBy` has a function for the URL or the body, which expects requests as the page sends them. */
+  needsWholeRequests?: boolean;
+  /** `matchRequestsBy` says what counts, so only a header that names the operation breaks a tie. */
+  hasOwnRules?: boolean;
+}
+
+export interface ReaderOptions {
+  ignore?: IgnoreOptions;
+  baseUrl?: string;
+  /** `generatedValues` is `'exact'`. */
+  isExact?: boolean;
+}
 
 /** Marks a JSON number, boolean or null, which differs from the string with the same letters. */
 const LITERAL = '\x01';
 
 export function shownField(value: string | undefined): unknown {
   return value?.startsWith(LITERAL) ? new Verbatim(value.slice(1)) : value;
+}
+
+/** A value as it was written, a number like a string. */
+export function plainField(value: string): string {
+  return value.startsWith(LITERAL) ? value.slice(1) : value;
+}
+
+/** Changes names as well as values, since an id may be a key. */
+export function mapFields({ values, unknown, ignored }: Fields, change: (text: string) => string): Fields {
+  const changed = new Map<string, string>();
+  for (const [field, value] of values) changed.set(change(field), change(value));
+  return { values: changed, unknown, ignored };
 }
 
 export function isUnder(field: string, parents: readonly string[]): boolean {
@@ -44,14 +77,18 @@ export function keyOf({ values }: Fields, without: readonly string[] = []): stri
 
 /** `select` leaves of a request what is to be compared. By default that is all but its headers. */
 export function fieldReader(
-  ignore: IgnoreOptions = {},
+  { ignore = {}, baseUrl, isExact }: ReaderOptions = {},
   select = (request: HttpRequest): HttpRequest => ({ ...request, headers: {} }),
 ): FieldReader {
-  const paths = (['query', 'body'] as const).flatMap((part) =>
-    (ignore[part] ?? []).map((path) => `${part}\\.${path.split('*').map(escapeRegExp).join('[^.]*')}`),
-  );
-  const ignored = paths.length > 0 ? new RegExp(`^(?:${paths.join('|')})(?:\\.|$)`) : undefined;
-  return (whole) => {
+  const names = (['query', 'body'] as const).flatMap((part) => (ignore[part] ?? []).map((path) => `${part}.${path}`));
+  const [ignoredAlone, ignoredInBatch] = [names, [...names, ...names.map(fieldInCall)]].map(patternOf);
+  // As with query names and body paths, a relative pattern holds on every origin.
+  const routes = (ignore.path ?? []).flatMap((pattern) => [
+    compileUrlPattern(pattern),
+    compileUrlPattern(pattern, baseUrl),
+  ]);
+  return (given) => {
+    const whole = unpacked(given);
     const request = select(whole);
     const { origin, path, query } = splitUrl(request.url);
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
@@ -60,14 +97,38 @@ export function fieldReader(
     for (const [name, value] of Object.entries(request.headers)) {
       fields.values.set(`headers.${name}`, name === 'content-type' ? value.replace(/;\s*boundary=.*/i, '') : value);
     }
+    // Another range is another part of the file, whatever the options say.
+    if (whole.headers.range) fields.values.set('headers.range', whole.headers.range);
     addBody(fields, request, contentTypeOf(whole));
+
+    const setAside = (field: string, value = fields.values.get(field)!) => {
+      (fields.ignored ??= new Map()).set(field, value);
+      fields.values.delete(field);
+    };
+    // A JSON-RPC client numbers its calls as it likes.
+    const rpcId =
+      fields.values.has('body.id') && fields.values.has('body.method') && rpcCallIn(String(request.body))?.id;
+    if (rpcId && (!isExact || /^"?\d{1,9}"?$/.test(rpcId))) setAside('body.id');
+    const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
     if (ignored) {
       // A form spells `meta.ts` as `meta[ts]`.
       const isIgnored = (field: string) => ignored.test(field) || ignored.test(field.replace(/\[(\w*)\]/g, '.$1'));
-      for (const field of fields.values.keys()) if (isIgnored(field)) fields.values.delete(field);
+      for (const field of fields.values.keys()) if (isIgnored(field)) setAside(field);
+    }
+    for (const route of routes) {
+      const blanked = route.blank?.((origin || 'http://any') + fields.values.get('path')!);
+      if (!blanked) continue;
+      fields.values.set('path', splitUrl(blanked.address).path);
+      for (const [name, value] of Object.entries(blanked.params)) setAside(`path.${name}`, value);
+      break;
     }
     return fields;
   };
+}
+
+function patternOf(names: string[]): RegExp | undefined {
+  const sources = names.map((name) => name.split('*').map(escapeRegExp).join('[^.]*'));
+  return names.length > 0 ? new RegExp(`^(?:${sources.join('|')})(?:\\.|$)`) : undefined;
 }
 
 function addBody(fields: Fields, { body, bodyWithheld }: HttpRequest, type: string): void {

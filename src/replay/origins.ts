@@ -3,7 +3,7 @@ import { toArray } from '../base/collections';
 import { escapeRegExp } from '../base/text';
 import { asText } from '../http/body';
 import { isWithinDomain } from '../http/cookies';
-import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
+import { mapHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
 import { isHttpUrl } from '../http/url';
 import type { Origins } from '../har/format';
 
@@ -53,11 +53,7 @@ export class OriginMove {
   }
 
   #headers<T extends HeaderMap>(headers: T): T {
-    const moved = Object.entries(headers).map(([name, value]) => [
-      name,
-      Array.isArray(value) ? value.map((each) => this.text(each)) : this.text(value),
-    ]);
-    return Object.fromEntries(moved) as T;
+    return mapHeaders(headers, (value) => this.text(value));
   }
 
   /** The narrowest domain over the hosts that the old one covered. With one host, the cookie needs none. */

@@ -1,66 +1,184 @@
 import { getOrAdd } from '../base/collections';
-import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
-import { remoteness } from '../matching/matcher';
+import { batchIn } from '../batches/batch';
 import type { Entry } from '../har/entry';
-import { EntryIndex } from './entry-index';
-import type { FieldReader } from './fields';
 import type { Origins } from '../har/format';
+import type { HttpRequest, HttpResponse } from '../http/message';
+import { closestTurn, type Closest } from './closest';
+import { Conversation, type ConversationOptions, type Question } from './conversation';
+import type { FieldReader } from './fields';
+import { Lifetimes } from './lifetimes';
 import { OriginMove } from './origins';
+import { Call, Playback } from './playback';
+import { isRead } from './reads';
+import { Series } from './series';
+import { turnsOf } from './turn';
+import type { Binding } from './values/bindings';
 
-/** Serves a file's entries at today's origins. Each tier of entries is asked only when those before it have none. */
+export interface PlayerOptions extends ConversationOptions {
+  origins: Origins;
+}
+
+export interface TakeOptions {
+  /** False for `matchRequestsBy: { order: false }`: a request always gets its first answer. */
+  isOrdered?: boolean;
+  /** `timing` will hold the answer back. */
+  isPaced?: boolean;
+}
+
+type Match = { conversation: Conversation } & ({ series: Series } | { newIds: Binding[] });
+
+/** Finds a file's answers to the requests of one run. A scenario's entries are asked only when those before have none. */
 export class Player {
-  readonly used = new Set<Entry>();
-  readonly #indexes = new Map<FieldReader, (EntryIndex | undefined)[]>();
+  readonly #startedAt = Date.now();
+  /** With batches taken apart, and for readers that need them whole. Each is made when it is first asked. */
+  readonly #conversations = { byCall: [] as Conversation[], whole: [] as Conversation[] };
   readonly #moves = new Map<string, { move: OriginMove | undefined }>();
+  /** Kept for conversations that are opened later. */
+  readonly #writes: Question[] = [];
+  readonly #lifetimes = new Map<Conversation, Lifetimes>();
 
   constructor(
-    private readonly tiers: Entry[][],
-    private readonly origins: Origins,
+    private readonly scenarios: Entry[][],
+    private readonly options: PlayerOptions,
   ) {}
 
-  find(request: HttpRequest, read: FieldReader): Entry | undefined {
-    for (const index of this.#eachIndex(read)) {
-      const entry = index.find(request);
-      if (entry) return entry;
-    }
-    return undefined;
+  get conversations(): readonly Conversation[] {
+    return Object.values(this.#conversations).flat();
   }
 
-  /** Bodies replay as recorded, so a page may follow a link in one to the origin of that time. */
-  findAtOldOrigin(request: HttpRequest, read: FieldReader): Entry | undefined {
+  has(request: HttpRequest, read: FieldReader): boolean {
+    return this.#plan(request, read) !== undefined;
+  }
+
+  /** Uses up the answer. Undefined when there is none. */
+  take(request: HttpRequest, read: FieldReader, options: TakeOptions = {}): Playback | undefined {
+    const playback = this.#take(request, read, options, false);
+    if (playback) return playback;
+    // Bodies replay as recorded, so a page may follow a link in one to the origin of that time.
     for (const { move } of this.#moves.values()) {
       const url = move?.text(request.url) ?? request.url;
-      const entry = url === request.url ? undefined : this.find({ ...request, url }, read);
-      if (entry) return entry;
+      const moved = url === request.url ? undefined : this.#take({ ...request, url }, read, options, true);
+      if (moved) return moved;
     }
     return undefined;
   }
 
-  closest(request: HttpRequest, read: FieldReader): ReturnType<EntryIndex['closest']> {
-    const found = [...this.#eachIndex(read)].flatMap((index) => index.closest(request) ?? []);
-    return found.sort((a, b) => remoteness(a.differences) - remoteness(b.differences))[0];
+  /** Something else has answered this request. If it is a recorded write, what waits for it can go on. */
+  noteAnswered(request: HttpRequest, read: FieldReader): void {
+    for (const call of this.#callsOf(request, read)) if (!isRead(call)) this.#noteWrite(this.#ask(call, read));
+  }
+
+  /** For a batch, that of the first call that has no answer. */
+  closest(request: HttpRequest, read: FieldReader): Closest | undefined {
+    const questions = this.#callsOf(request, read).map((call) => this.#ask(call, read));
+    const index = Math.max(
+      0,
+      questions.findIndex((question) => !this.#match(question)),
+    );
+    const closest = closestTurn([...this.#each(read)], questions[index]!);
+    return closest && questions.length > 1
+      ? { ...closest, call: { number: index + 1, of: questions.length } }
+      : closest;
   }
 
   requestOf(entry: Entry): HttpRequest {
     return this.#moveOf(entry)?.request(entry.request) ?? entry.request;
   }
 
-  outcomeOf(entry: Entry, url: string): HttpResponse | NetworkError {
-    const outcome = entry.outcome();
-    if (outcome instanceof NetworkError) return outcome;
-    return this.#moveOf(entry)?.response(outcome, url) ?? outcome;
+  /** Ends every wait. */
+  stop(): void {
+    for (const conversation of this.conversations) conversation.progress.stop();
   }
 
-  *#eachIndex(read: FieldReader): Generator<EntryIndex> {
-    const indexes = getOrAdd(this.#indexes, read, () => []);
-    for (const [tier, entries] of this.tiers.entries()) {
-      yield (indexes[tier] ??= new EntryIndex(entries, read, (entry) => this.requestOf(entry), this.used));
+  #take(request: HttpRequest, read: FieldReader, options: TakeOptions, isAtOldOrigin: boolean): Playback | undefined {
+    const plan = this.#plan(request, read);
+    if (!plan) return undefined;
+    const { isOrdered = true, isPaced = false } = options;
+    const calls: Call[] = [];
+    for (const question of plan.questions) {
+      // The calls before it may have bound the id that this one was going to.
+      const match = calls.length === 0 ? plan.first : this.#match(question);
+      const series = match && this.#bind(match, question);
+      if (!match || !series) return undefined;
+      const choice = isOrdered ? series.next() : series.first();
+      const newIds = 'newIds' in match ? match.newIds : [];
+      calls.push(new Call(match.conversation, question, choice, newIds, { usesUp: isOrdered, isPaced }));
+      if (choice.turn.isWrite) this.#noteWrite(question, match.conversation);
+    }
+    return new Playback(calls, plan.batch, (response, call) => this.#renew(response, call), isAtOldOrigin);
+  }
+
+  #plan(request: HttpRequest, read: FieldReader) {
+    const batch = read.needsWholeRequests ? undefined : batchIn(request);
+    const questions = (batch?.calls ?? [request]).map((call) => this.#ask(call, read));
+    const matches = questions.map((question) => this.#match(question));
+    return matches.every(Boolean) ? { batch, questions, first: matches[0]! } : undefined;
+  }
+
+  /** No id is bound while any scenario has the request as it stands. */
+  #match(question: Question, among?: Conversation): Match | undefined {
+    for (const conversation of among ? [among] : this.#each(question.read)) {
+      const series = conversation.seriesFor(question);
+      if (series instanceof Series) return { conversation, series };
+    }
+    for (const conversation of among ? [among] : this.#each(question.read)) {
+      const newIds = conversation.newIdsFor(question);
+      if (newIds) return { conversation, newIds };
+    }
+    return undefined;
+  }
+
+  #bind(match: Match, question: Question): Series | undefined {
+    if ('series' in match) return match.series;
+    const { conversation, newIds } = match;
+    for (const binding of newIds) conversation.values.bindings.add(binding);
+    const series = conversation.seriesFor(question);
+    return series instanceof Series ? series : undefined;
+  }
+
+  #noteWrite(question: Question, except?: Conversation): void {
+    this.#writes.push(question);
+    for (const conversation of this.conversations) if (conversation !== except) this.#tell(conversation, question);
+  }
+
+  #tell(conversation: Conversation, write: Question): void {
+    const match = this.#match(write, conversation);
+    const turn = match && this.#bind(match, write)?.firstMissing(conversation.progress);
+    if (!turn) return;
+    conversation.progress.note(turn, 'answered');
+    for (const binding of conversation.bindingsFor(turn, write)) conversation.values.bindings.add(binding);
+  }
+
+  #renew(response: HttpResponse, { conversation, question, choice }: Call): HttpResponse {
+    const create = () => new Lifetimes((recorded, current) => conversation.values.bindings.alias(recorded, current));
+    const lifetimes = getOrAdd(this.#lifetimes, conversation, create);
+    return lifetimes.renew(response, question.request.url, choice.turn.entry.recordedAt, question.clock.now);
+  }
+
+  #callsOf(request: HttpRequest, read: FieldReader): HttpRequest[] {
+    return (read.needsWholeRequests ? undefined : batchIn(request)?.calls) ?? [request];
+  }
+
+  #ask(request: HttpRequest, read: FieldReader): Question {
+    const now = Date.now();
+    return { request, read, fields: read(request), clock: { now, elapsed: now - this.#startedAt } };
+  }
+
+  *#each({ needsWholeRequests = false }: FieldReader): Generator<Conversation> {
+    const opened = this.#conversations[needsWholeRequests ? 'whole' : 'byCall'];
+    for (const [index, entries] of this.scenarios.entries()) {
+      if (!opened[index]) {
+        const turns = turnsOf(entries, (entry) => this.#moveOf(entry), !needsWholeRequests);
+        const conversation = (opened[index] = new Conversation(turns, this.options));
+        for (const write of this.#writes) this.#tell(conversation, write);
+      }
+      yield opened[index];
     }
   }
 
   #moveOf({ har: { _origins } }: Entry): OriginMove | undefined {
     return getOrAdd(this.#moves, JSON.stringify(_origins ?? {}), () => ({
-      move: OriginMove.between(_origins, this.origins),
+      move: OriginMove.between(_origins, this.options.origins),
     })).move;
   }
 }

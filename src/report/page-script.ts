@@ -39,7 +39,7 @@ const items = rows.map((row) => {
     const sides = [side('Request', row.request), row.response ? side('Response', row.response) : ''];
     details.append(make('pre', 'where', row.url, row.answeredBy && '\\nAnswered by ' + row.answeredBy), make('div', 'sides', ...sides));
   }, { once: true });
-  const element = make('div', 'row ' + source, details, row.fault ? make('pre', 'why', row.fault) : '');
+  const element = make('div', 'row ' + source, details, row.notes ? make('pre', 'notes', row.notes) : '', row.fault ? make('pre', 'why', row.fault) : '');
   return { row, element, text: [row.method, row.url, row.status, row.source, row.answeredBy].join(' ').toLowerCase() };
 });
 

@@ -26,6 +26,7 @@ summary:hover { background: var(--soft); }
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 .bar { display: block; min-width: 3px; height: 8px; border-radius: 2px; background: var(--tone); }
 .why, .where { padding: 4px 24px 10px 98px; }
+.notes { padding: 0 24px 6px 98px; color: var(--dim); }
 .why { color: var(--tone); }
 .sides { display: grid; grid-template-columns: 1fr 1fr; gap: 16px; padding: 0 24px 14px 98px; }
 .sides section { min-width: 0; }

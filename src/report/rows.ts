@@ -1,7 +1,7 @@
 import { formatSize } from '../base/text';
 import { asText } from '../http/body';
 import { toHeaderList, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
-import { formatExplanation, type Explanation } from '../matching/explanation';
+import { formatExplanation, notesOf, type Explanation, type Note } from '../matching/explanation';
 import type { Redactor } from '../secrets/redactor';
 
 const BODY_CHARACTERS = 50_000;
@@ -17,6 +17,7 @@ export interface ReportedRequest {
   startedAt: number;
   endedAt?: number;
   fault?: Explanation;
+  notes?: Note[];
 }
 
 export interface Message {
@@ -37,6 +38,7 @@ export interface Row {
   request: Message;
   response?: Message;
   fault?: string;
+  notes: string;
 }
 
 export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: number): Row[] {
@@ -79,6 +81,7 @@ export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: num
       size: response && !response.bodyMissing ? formatSize(response.body.length) : '',
       request: toMessage(request, each.fault !== undefined),
       response: response && toMessage(response, each.fault !== undefined),
+      notes: notesOf(each.notes, mask).join('\n'),
       fault: each.fault && formatExplanation(each.fault, mask),
     };
   });

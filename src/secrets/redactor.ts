@@ -1,5 +1,6 @@
 import { isRegExp } from '../base/checks';
 import { getOrAdd } from '../base/collections';
+import { unpacked } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { decode } from '../http/url';
@@ -92,7 +93,7 @@ export class Redactor {
   }
 
   #walkRequest(request: HttpRequest, visitor: Visitor): HttpRequest {
-    const walked = this.#walkMessage(request, visitor);
+    const walked = this.#walkMessage(unpacked(request), visitor);
     return { ...walked, url: walkUrl(request.url, visitor) };
   }
 

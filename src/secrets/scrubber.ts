@@ -1,4 +1,6 @@
-const WINDOW = 4;
+import { Phrases } from '../base/phrases';
+import { escapeHtml } from '../base/text';
+
 const WORD_CHARACTER = /[\p{L}\p{N}]/u;
 const BASE64_CHARACTER = /[\w+/-]/;
 
@@ -13,16 +15,14 @@ export type ScrubMode = 'request' | 'response' | 'bytes';
 
 /** Replaces known secrets, in each spelling they travel in. One pass over a text, however many secrets there are. */
 export class Scrubber {
-  readonly #spellings = new Map<string, Spelling>();
-  readonly #starts = new Uint8Array(1 << 16);
-  #lengths: number[] = [];
+  readonly #spellings = new Phrases<Spelling>();
 
   add(secret: string, placeholder: string, kind: 'anywhere' | 'word'): void {
     const bytes = Buffer.from(secret);
     const percent = encodeURIComponent(bytes.toString());
     const form = new URLSearchParams({ '': secret }).toString().slice(1);
     const json = JSON.stringify(secret).slice(1, -1);
-    const html = secret.replace(/&/g, '&amp;').replace(/</g, '&lt;').replace(/>/g, '&gt;').replace(/"/g, '&quot;');
+    const html = escapeHtml(secret);
     const base64 = bytes.toString('base64');
     const spellings = [
       ...[secret, bytes.toString('latin1'), json, json.replaceAll('/', '\\/'), html, encodeURI(bytes.toString())],
@@ -39,15 +39,14 @@ export class Scrubber {
   }
 
   scrub(text: string, mode: ScrubMode): string {
-    if (this.#spellings.size === 0) return text;
+    const standsAlone = ({ kind }: Spelling, start: number, end: number) =>
+      kind !== 'word' || !WORD_CHARACTER.test((text[start - 1] ?? '') + (text[end] ?? ''));
     let result = '';
     let copied = 0;
-    for (let start = 0; start + WINDOW <= text.length; start++) {
-      if (!this.#starts[windowHash(text, start)]) continue;
-      const found = this.#findAt(text, start);
-      if (!found) continue;
-      let [from, to, replacement] = [start, start + found.length, found.placeholder];
-      if (found.kind === 'base64') {
+    for (let found; (found = this.#spellings.find(text, copied, standsAlone));) {
+      const { start, value: spelling } = found;
+      let [from, to, replacement] = [start, found.end, spelling.placeholder];
+      if (spelling.kind === 'base64') {
         while (from > copied && BASE64_CHARACTER.test(text[from - 1]!)) from--;
         while (to < text.length && BASE64_CHARACTER.test(text[to]!)) to++;
         while (text[to] === '=') to++;
@@ -60,19 +59,8 @@ export class Scrubber {
       if (mode === 'bytes') replacement = 'REDACTED'.padEnd(to - from, '_').slice(0, to - from);
       result += text.slice(copied, from) + replacement;
       copied = to;
-      start = to - 1;
     }
     return copied === 0 ? text : result + text.slice(copied);
-  }
-
-  #findAt(text: string, start: number): (Spelling & { length: number }) | undefined {
-    for (const length of this.#lengths) {
-      const spelling = start + length <= text.length && this.#spellings.get(text.slice(start, start + length));
-      if (!spelling) continue;
-      const touchesWord = WORD_CHARACTER.test((text[start - 1] ?? '') + (text[start + length] ?? ''));
-      if (spelling.kind !== 'word' || !touchesWord) return { ...spelling, length };
-    }
-    return undefined;
   }
 
   #scrubInsideBase64(run: string): string | undefined {
@@ -83,16 +71,8 @@ export class Scrubber {
   }
 
   #addSpelling(text: string, spelling: Spelling): void {
-    if (text.length < WINDOW || this.#spellings.has(text)) return;
-    this.#spellings.set(text, spelling);
-    this.#starts[windowHash(text, 0)] = 1;
-    if (!this.#lengths.includes(text.length)) this.#lengths = [...this.#lengths, text.length].sort((a, b) => b - a);
+    if (!this.#spellings.has(text)) this.#spellings.set(text, spelling);
   }
-}
-
-function windowHash(text: string, at: number): number {
-  const sum = text.charCodeAt(at) * 29_791 + text.charCodeAt(at + 1) * 961 + text.charCodeAt(at + 2) * 31;
-  return (sum + text.charCodeAt(at + 3)) & 0xffff;
 }
 
 /** The base64 characters that the bytes alone decide, at each of the three places they can start. */

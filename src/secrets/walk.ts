@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { asText, contentTypeOf, decodeBody, isForm, isStreamType, isTextType } from '../http/body';
-import { isJsonDocument, jsonLeaves } from '../http/json-leaves';
-import type { HeaderMap } from '../http/message';
+import { editJson, isJsonDocument } from '../http/json-leaves';
+import { mapHeaders, type HeaderMap } from '../http/message';
 import { parseMultipart } from '../http/multipart';
 import { decode } from '../http/url';
 import type { Place } from './names';
@@ -35,11 +35,7 @@ export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
 }
 
 export function walkHeaders<T extends HeaderMap>(headers: T, visitor: Visitor): T {
-  const walked = Object.entries(headers).map(([name, values]) => [
-    name,
-    Array.isArray(values) ? values.map((value) => walkHeader(name, value, visitor)) : walkHeader(name, values, visitor),
-  ]);
-  return Object.fromEntries(walked) as T;
+  return mapHeaders(headers, (value, name) => walkHeader(name, value, visitor));
 }
 
 /** Returns the same Buffer when nothing changed. */
@@ -115,20 +111,14 @@ function walkText(text: string, visitor: Visitor, depth: number, isCode = false)
   return visitor.text(walked.includes('=') ? walkPairs(walked, URL_PAIRS, visitor, depth) : walked);
 }
 
-/** Edits leaves where they stand, so the rest of the text keeps its bytes and stays valid JSON. */
 function walkJson(json: string, visitor: Visitor, depth: number): string {
-  let result = '';
-  let copied = 0;
-  for (const { path, kind, value, start, end } of jsonLeaves(json)) {
+  return editJson(json, ({ path, kind, value }) => {
     let walked: string | undefined;
     if (kind === 'string' || (kind === 'literal' && /^-?\d/.test(value))) {
       const names = path.slice(-8).filter((key) => typeof key === 'string');
       walked = visitor.named('field', names, value, true);
     }
     walked ??= kind === 'literal' ? visitor.number(value) : walkText(value, visitor, depth + 1);
-    if (walked === undefined || walked === value) continue;
-    result += json.slice(copied, start) + JSON.stringify(walked);
-    copied = end;
-  }
-  return copied === 0 ? json : result + json.slice(copied);
+    return walked === undefined || walked === value ? undefined : JSON.stringify(walked);
+  });
 }

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { deferred } from '../base/waiting';
 import type { BrowserCookie } from '../http/cookies';
 import { requestLine } from '../http/url';
-import type { Explained, Explanation } from '../matching/explanation';
+import { notesOf, type Explained, type Explanation } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
 import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
@@ -10,6 +10,7 @@ import type { Routes } from '../polly/routes';
 import { redactorFor, trafficOf } from '../recording/capture';
 import { Recording } from '../recording/recording';
 import { isExpired } from '../replay/expiry';
+import type { PlayerOptions } from '../replay/player';
 import type { Contract } from '../schemas/contract';
 import type { TrafficContext } from '../traffic/context';
 import type { Exchange } from '../traffic/exchange';
@@ -70,6 +71,16 @@ export class MockingPeriod implements TrafficContext {
     );
   }
 
+  get playerOptions(): PlayerOptions {
+    const { origins, followsValues, isCausal } = this.settings;
+    return {
+      origins,
+      follows: followsValues,
+      isCausal,
+      wasGivenElsewhere: (value) => this.log.unrecorded.wasGiven(value),
+    };
+  }
+
   get hasCaptures(): boolean {
     return this.polly.recordings.some(({ captures }) => captures.length > 0);
   }
@@ -97,6 +108,7 @@ export class MockingPeriod implements TrafficContext {
     this.inFlight.abandon();
     this.#stopper.abort();
     this.#end.resolve();
+    for (const { openPlayer } of this.polly.recordings) openPlayer?.stop();
     this.polly.stop();
   }
 
@@ -128,21 +140,21 @@ export class MockingPeriod implements TrafficContext {
   }
 
   #openRecording(name: string, file: string): Recording {
-    const { origins, baseUrl } = this.settings;
     const recording = new Recording({
       name,
       file,
       owner: this.scenario.ownerOf(file, this.polly.mode),
-      origins,
-      baseUrl,
+      ...this.playerOptions,
+      baseUrl: this.settings.baseUrl,
       read: this.polly.fieldReader,
     });
     this.scenario.recordings.push(recording);
     return recording;
   }
 
-  #describe({ request, response, error, source, answeredBy }: Exchange): string {
+  #describe({ request, response, error, source, answeredBy, notes }: Exchange): string {
     const line = `${requestLine(request, this.settings.baseUrl)} ➞ ${error ?? response?.status ?? 'sent'} ${source ?? 'dropped'}`;
-    return this.scenario.mask.text(answeredBy ? `${line}: ${answeredBy()}` : line);
+    const { mask } = this.scenario;
+    return mask.text([answeredBy ? `${line}: ${answeredBy()}` : line, ...notesOf(notes, mask)].join('\n  '));
   }
 }

@@ -151,8 +151,8 @@ export class Steps {
       const har = this._path(file);
       session.scenario.harFiles.push(har);
       const { harBehaviour } = await import('../mocks/har-mock.js');
-      await session.declare(({ rules, polly, settings }) => {
-        rules.addMock({ ...rule, ...harBehaviour(har, polly.fieldReader, settings.origins) });
+      await session.declare(({ rules, polly, playerOptions }) => {
+        rules.addMock({ ...rule, ...harBehaviour(har, polly.fieldReader, playerOptions) });
       });
     });
   }

@@ -1,13 +1,17 @@
-import { NetworkError, type HttpResponse } from '../http/message';
+import { moment } from '../base/moment';
+import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { isAsset } from '../http/resource-type';
 import { Explained } from '../matching/explanation';
 import type { Outgoing } from '../mocks/changes';
-import type { Rule } from '../mocks/mock';
+import { withCors } from '../mocks/cors';
+import { describeMock, type Rule } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
 import type { Capture } from '../recording/capture';
+import { answerCalls, joinWithRest } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Outcome } from './decide';
 import type { Delivery } from './delivery';
+import { replay } from './replay';
 import { changeResponse, replyWith } from './replies';
 
 /** Gets the answer that `outcome` names, and gives it to the page. */
@@ -16,6 +20,7 @@ export async function carryOut(outcome: Outcome, delivery: Delivery, context: Tr
   const { contract, rules, signal } = context;
   if (outcome.kind === 'live' && isUnwatched(outcome.passage, delivery, context)) return delivery.pass();
   const response = await answerOf(outcome, delivery, context);
+  noteWrite(outcome, exchange.request, response, context);
   const isChecked = exchange.resourceType === 'xhr' && (exchange.source === 'mock' || exchange.source === 'replay');
   const drift = isChecked && contract?.check(exchange.request, response);
   // The page still gets the response, so the scenario shows what else is wrong.
@@ -31,6 +36,8 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
       exchange.attribute(source, answeredBy);
       return outcome.passage.finish('intercept', () => replyWith(answerer, call, context.signal));
     }
+    case 'part mock':
+      return answerInParts(outcome, delivery, context);
     case 'route':
       exchange.attribute('mock', () => 'a mockServer route');
       return outcome.response;
@@ -39,7 +46,7 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
     case 'record':
       return outcome.passage.finish('record', () => record(outcome.passage, delivery, context));
     case 'replay':
-      return outcome.passage.finish('replay', () => outcome.replay.serve(delivery, context));
+      return outcome.passage.finish('replay', () => replay(outcome.playback, outcome.passage, delivery, context));
     case 'block':
     case 'miss': {
       exchange.attribute('blocked', () => 'onUnmatched');
@@ -49,18 +56,65 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
   }
 }
 
+async function answerInParts(
+  { mocked, rest }: Extract<Outcome, { kind: 'part mock' }>,
+  delivery: Delivery,
+  context: TrafficContext,
+): Promise<HttpResponse> {
+  const { exchange } = delivery;
+  const { polly, signal } = context;
+  const mocks = [...new Set(mocked.claims.flatMap((claim) => claim?.mock ?? []))];
+  exchange.attribute(mocks[0]!.source === 'blocked' ? 'blocked' : 'mock', () => mocks.map(describeMock).join(', '));
+  exchange.callCount = mocked.claims.find(Boolean)!.call.number;
+  const answerMocked = async () => {
+    const answers = await answerCalls(mocked, signal);
+    for (const [index, answer] of answers.entries())
+      if (answer) noteAnswered(mocked.batch.calls[index]!, answer, context);
+    return answers;
+  };
+  if (!rest) {
+    const passage = await polly.enter(exchange.request, true);
+    if ('status' in passage) return passage;
+    return passage.finish('intercept', async () => joinWithRest(mocked, await answerMocked(), undefined));
+  }
+  exchange.note(`Part of this batch was answered by the mock ${exchange.answeredBy!()}.`);
+  exchange.answeredBy = undefined;
+  delivery.wantsWholeResponse = true;
+  const [answers, others] = await Promise.all([answerMocked(), answerOf(rest, delivery, context)]);
+  noteWrite(rest, mocked.rest!.request, others, context);
+  return withCors(exchange.request, joinWithRest(mocked, answers, others));
+}
+
+function noteWrite({ kind }: Outcome, request: HttpRequest, response: HttpResponse, context: TrafficContext): void {
+  if (kind === 'mock' || kind === 'route' || kind === 'live') noteAnswered(request, response, context);
+}
+
+/** A recorded write that something else has answered has happened all the same, unless that answer was a refusal. */
+function noteAnswered(request: HttpRequest, { status }: HttpResponse, { polly }: TrafficContext): void {
+  if (polly.mode !== 'replay' || request.method === 'GET' || status >= 400) return;
+  for (const { openPlayer } of polly.recordings) openPlayer?.noteAnswered(request, polly.fieldReader);
+}
+
 /** Nothing waits for the response of a live asset: watching each one would slow pages down. */
-function isUnwatched(passage: Passage, { exchange }: Delivery, { settings, rules }: TrafficContext): boolean {
+function isUnwatched(passage: Passage, { exchange }: Delivery, context: TrafficContext): boolean {
   const { resourceType, view } = exchange;
+  const { settings, rules } = context;
+  if (isReadForIds(resourceType, context)) return false;
   if (!isAsset(resourceType) || settings.isRecordedType(resourceType) || passage.listeners) return false;
   const applies = ({ matcher }: Rule) => matcher.match(view);
   return !rules.responseChanges.some(applies) && !rules.requestChanges.some(applies);
+}
+
+/** An id that is written in a live page or script is not one that the page made up, and the recording has to say so. */
+function isReadForIds(resourceType: string, { polly, settings }: TrafficContext): boolean {
+  return polly.mode === 'record' && settings.followsValues && /^(document|script)$/.test(resourceType);
 }
 
 function record(passage: Passage, delivery: Delivery, context: TrafficContext): Promise<HttpResponse> {
   const capture: Capture = {
     request: passage.request,
     startedAt: Date.now(),
+    sentAt: moment(),
     keepsFailures: passage.config.recordFailedRequests!,
     beforePersist: passage.listeners?.beforePersist,
   };
@@ -69,13 +123,10 @@ function record(passage: Passage, delivery: Delivery, context: TrafficContext): 
   return goLive(passage, delivery, context);
 }
 
-async function goLive(
-  passage: Passage,
-  delivery: Delivery,
-  { settings, rules }: TrafficContext,
-): Promise<HttpResponse> {
+async function goLive(passage: Passage, delivery: Delivery, context: TrafficContext): Promise<HttpResponse> {
   const { exchange } = delivery;
   const { view, resourceType } = exchange;
+  const { settings, rules } = context;
   exchange.source = delivery.capture ? 'record' : 'network';
   let outgoing: Outgoing = { request: passage.request };
   for (const { matcher, change } of rules.requestChanges) {
@@ -84,11 +135,13 @@ async function goLive(
   }
   if (outgoing.request !== exchange.request) exchange.sent = outgoing.request;
   const mayBeChanged =
+    delivery.wantsWholeResponse ||
     passage.listeners?.readsResponse ||
     (exchange.isRerouted && 'origin' in passage.request.headers) ||
     rules.responseChanges.some(({ matcher }) => matcher.match(view));
   const isKept =
     /^(xhr|ping)$/.test(resourceType) ||
+    isReadForIds(resourceType, context) ||
     (settings.isRecordedType(resourceType) && !exchange.isPreflight && !settings.allow?.match(view));
   return delivery.send(outgoing, mayBeChanged ? 'whole' : isKept ? 'body' : 'head');
 }

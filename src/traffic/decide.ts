@@ -1,12 +1,15 @@
 import type { HttpResponse } from '../http/message';
 import type { Explanation } from '../matching/explanation';
+import type { RequestView } from '../matching/request-view';
 import { describeMock, type Answerer, type Call } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
+import type { Playback } from '../replay/playback';
+import { claimCalls, type MockedCalls } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
 import { explainUnmocked, withIntendedMock } from './near-miss';
-import { Replay } from './replay';
+import { needsRecording, takePlayback } from './replay';
 import { firstCall } from './replies';
 
 export interface MockAnswer {
@@ -19,23 +22,40 @@ export interface MockAnswer {
 /** Who answers a request. */
 export type Outcome =
   | { kind: 'mock'; passage: Passage; mock: MockAnswer }
+  | { kind: 'part mock'; mocked: MockedCalls; rest: Outcome | undefined }
   | { kind: 'route'; response: HttpResponse }
   | { kind: 'live' | 'record' | 'block'; passage: Passage }
-  | { kind: 'replay'; passage: Passage; replay: Replay }
+  | { kind: 'replay'; passage: Passage; playback: Playback }
   | { kind: 'miss'; passage: Passage; explanation: Explanation };
 
 /** The order of answers, numbered as in docs/requests.md. */
 export async function decide(delivery: Delivery, context: TrafficContext): Promise<Outcome> {
   const { exchange } = delivery;
-  const { request, view, resourceType, isPreflight } = exchange;
-  const { settings, rules, polly } = context;
 
   // 1. A hold, until it is released.
-  const held = isPreflight ? undefined : rules.holds.hold(view);
+  const held = exchange.isPreflight ? undefined : context.rules.holds.hold(exchange.view);
   const releasedWith = held && (await delivery.whileHeld(held));
+  if (releasedWith)
+    return decideOn(exchange.view, exchange, context, replyOf('releaseRequests', releasedWith, exchange));
+
+  // Mocks that name an operation take their calls out of a batch. What is left goes on as a smaller batch.
+  const mocked = claimCalls(exchange, context.rules);
+  if (!mocked) return decideOn(exchange.view, exchange, context);
+  return { kind: 'part mock', mocked, rest: mocked.rest && (await decideOn(mocked.rest, exchange, context)) };
+}
+
+async function decideOn(
+  view: RequestView,
+  exchange: Exchange,
+  context: TrafficContext,
+  released?: MockAnswer,
+): Promise<Outcome> {
+  const { request } = view;
+  const { resourceType, isPreflight } = exchange;
+  const { settings, rules, polly } = context;
 
   // 2. Mock steps, newest first. Polly's listeners still see what they answer.
-  const mock = releasedWith ? replyOf('releaseRequests', releasedWith, exchange) : claimMock(exchange, context);
+  const mock = released ?? claimMock(view, exchange, context);
 
   // 3. Routes. Polly's listeners expect API calls, so other types reach them only when mocked.
   const isRecordedType = settings.isRecordedType(resourceType);
@@ -50,22 +70,25 @@ export async function decide(delivery: Delivery, context: TrafficContext): Promi
 
   // 5. The recording.
   if (polly.mode === 'record') return { kind: 'record', passage };
-  const replay = polly.mode === 'replay' ? new Replay(passage) : undefined;
-  if (replay?.needsRecording) return (replay.claim(), { kind: 'record', passage });
-  if (replay?.entry) return (replay.claim(), { kind: 'replay', passage, replay });
+  const isReplay = polly.mode === 'replay';
+  const playback = isReplay ? takePlayback(passage) : undefined;
+  if (isReplay && needsRecording(playback, passage)) return { kind: 'record', passage };
+  if (playback) return { kind: 'replay', passage, playback };
 
   // 6. `onUnmatched`.
-  const policy = settings.onUnmatched ?? (replay ? 'fail' : 'passthrough');
+  const policy = settings.onUnmatched ?? (isReplay ? 'fail' : 'passthrough');
   if (policy === 'passthrough') return { kind: 'live', passage };
   if (policy === 'block') return { kind: 'block', passage };
   if (policy !== 'fail') return { kind: 'mock', passage, mock: replyOf('onUnmatched', policy, exchange) };
   const nearby = [view, rules.mocks.all, settings.baseUrl] as const;
-  const explanation = replay ? withIntendedMock(replay.explainMiss(), ...nearby) : explainUnmocked(...nearby);
+  const explanation = isReplay
+    ? withIntendedMock(passage.recording().explainMiss(passage.request, passage.reader()), ...nearby)
+    : explainUnmocked(...nearby);
   return { kind: 'miss', passage, explanation };
 }
 
-function claimMock(exchange: Exchange, { rules }: TrafficContext): MockAnswer | undefined {
-  const claim = rules.claim(exchange.view, exchange.resourceType, exchange.isPreflight);
+function claimMock(view: RequestView, exchange: Exchange, { rules }: TrafficContext): MockAnswer | undefined {
+  const claim = rules.claim(view, exchange.resourceType, exchange.isPreflight);
   if (!claim) return undefined;
   const { mock, call } = claim;
   exchange.callCount = call.number;

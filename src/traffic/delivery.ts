@@ -1,3 +1,4 @@
+import { moment } from '../base/moment';
 import { messageOf } from '../base/text';
 import { ignore } from '../base/waiting';
 import { contentTypeOf, isStreamType } from '../http/body';
@@ -20,6 +21,10 @@ export class Delivery {
   stage: 'ours' | 'open' | 'live' | 'settled' = 'ours';
   /** Set while the exchange is being recorded. */
   capture: Capture | undefined;
+  /** A live response is only part of what the page will get. */
+  wantsWholeResponse = false;
+  /** It has outlasted one wait for requests in flight, as a long poll does. */
+  isOverdue = false;
   #live: LiveResponse | undefined;
 
   constructor(
@@ -42,11 +47,16 @@ export class Delivery {
   /** Rejects if the page gives the request up before its release. */
   whileHeld<T>(released: Promise<T>): Promise<T> {
     const dropped = new Promise<never>((_, reject) => {
-      void this.paused
-        .whenDropped?.()
-        .then(() => this.context.rules.holds.forget(this.exchange.view) && reject(new NetworkError('aborted')));
+      void this.whenDropped()?.then(
+        () => this.context.rules.holds.forget(this.exchange.view) && reject(new NetworkError('aborted')),
+      );
     });
     return this.whileOpen(Promise.race([released, dropped]));
+  }
+
+  /** Resolves if the page gives the request up, where the browser tells. */
+  whenDropped(): Promise<unknown> | undefined {
+    return this.paused.whenDropped?.();
   }
 
   /** For a wait that `stopMocking` and `flushMocking` must not sit out. */
@@ -72,6 +82,8 @@ export class Delivery {
     } catch (error) {
       if (this.capture && error instanceof NetworkError) this.capture.outcome = error;
       throw error;
+    } finally {
+      if (this.capture) this.capture.answeredAt = this.#live?.answeredAt ?? moment();
     }
     return this.#live.response;
   }
@@ -92,6 +104,7 @@ export class Delivery {
     const needsCors = (exchange.source === 'mock' && !exchange.isPreflight) || exchange.isRerouted;
     const response = needsCors ? withCors(request, answer) : answer;
     exchange.response = answer;
+    exchange.answeredAt = moment();
     this.stage = !live ? 'settled' : isStreamType(contentTypeOf(answer)) ? 'open' : 'live';
     if (this.stage === 'open') this.context.log.changes.announce();
     if (live && response === live.response) await live.deliver();

@@ -1,7 +1,8 @@
 import { LIMITS } from '../base/limits';
+import { moment } from '../base/moment';
 import { formatSize } from '../base/text';
 import { missingBody, type HttpRequest, type HttpResponse } from '../http/message';
-import type { Explanation } from '../matching/explanation';
+import type { Explanation, Note } from '../matching/explanation';
 import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, Source } from '../matching/types';
 import { announcedBy } from '../mocks/cors';
@@ -11,6 +12,9 @@ const DROPPED = `the request log was over its memory limit of ${formatSize(LIMIT
 /** One request and what came of it. */
 export class Exchange {
   readonly startedAt = Date.now();
+  /** By `moment`: when the page sent it, and when it was given the answer. */
+  readonly sentAt = moment();
+  answeredAt: number | undefined;
   view: RequestView;
   endedAt: number | undefined;
   source: Source | undefined;
@@ -24,6 +28,7 @@ export class Exchange {
   fault: Explanation | undefined;
   /** As changed on its way out; it may carry secrets that the page's request does not. */
   sent: HttpRequest | undefined;
+  notes: Note[] | undefined;
   callCount = 0;
   isTrimmed = false;
 
@@ -46,6 +51,10 @@ export class Exchange {
   /** It went live, but to another URL than the page asked for. */
   get isRerouted(): boolean {
     return this.sent !== undefined && this.sent.url !== this.request.url;
+  }
+
+  note(note: Note): void {
+    (this.notes ??= []).push(note);
   }
 
   attribute(source: Source, answeredBy: () => string): void {

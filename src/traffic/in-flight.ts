@@ -42,9 +42,13 @@ export class InFlight {
   /** Waits for the requests that can end by themselves. Returns how many had not after `ms`. */
   async drain(ms: number, only: 'recorded' | 'all'): Promise<number> {
     const awaited = () =>
-      [...this.#deliveries].filter(({ stage, capture }) => stage !== 'open' && (only === 'all' || capture));
+      [...this.#deliveries].filter(
+        ({ stage, capture, isOverdue }) => stage !== 'open' && (only === 'all' || (capture && !isOverdue)),
+      );
     await this.context.log.changes.until(ms, () => awaited().length === 0);
-    return awaited().length;
+    const left = awaited();
+    for (const delivery of left) delivery.isOverdue = true;
+    return left.length;
   }
 
   /** Streams are recorded as far as the page has got them. */

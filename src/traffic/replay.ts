@@ -1,71 +1,92 @@
-import { NetworkError, type HttpResponse } from '../http/message';
-import { Explained, type Explanation } from '../matching/explanation';
-import { withCors } from '../mocks/cors';
+import { moment } from '../base/moment';
 import { Entry } from '../har/entry';
-import { isExpired, withFreshCookies } from '../replay/expiry';
+import { NetworkError, type HttpResponse } from '../http/message';
+import { Explained } from '../matching/explanation';
+import { withCors } from '../mocks/cors';
 import type { Passage } from '../polly/passage';
 import type { Recording } from '../recording/recording';
+import { describeCall } from '../replay/describe-call';
+import { isExpired } from '../replay/expiry';
+import { RECORD_AGAIN } from '../replay/miss-advice';
+import type { Call, Playback } from '../replay/playback';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
+import type { Exchange } from './exchange';
 
-/** One request's turn at a recording, under Polly's options. Until `claim`, it changes nothing. */
-export class Replay {
-  readonly entry: Entry | undefined;
-  readonly #isAtOldOrigin: boolean;
+/** Uses up the recording's answer to the request. Undefined when it has none. */
+export function takePlayback({ request, config, ...passage }: Passage): Playback | undefined {
+  const options = { isOrdered: config.matchRequestsBy!.order !== false, isPaced: Boolean(config.timing) };
+  return passage.recording().player.take(request, passage.reader(), options);
+}
 
-  private readonly recording: Recording;
+/** Whether the options say to record the request instead. */
+export function needsRecording(playback: Playback | undefined, { config }: Passage): boolean {
+  if (!playback) return config.recordIfMissing === true;
+  return (
+    config.expiryStrategy === 'record' &&
+    playback.entries.some(({ recordedAt }) => isExpired(recordedAt, config.expiresIn))
+  );
+}
 
-  constructor(private readonly passage: Passage) {
-    const [sent, read, recording] = [passage.request, passage.reader(), (this.recording = passage.recording())];
-    const atOwnOrigin = recording.player.find(sent, read);
-    this.entry = atOwnOrigin ?? recording.player.findAtOldOrigin(sent, read);
-    this.#isAtOldOrigin = !atOwnOrigin;
+export async function replay(
+  playback: Playback,
+  passage: Passage,
+  delivery: Delivery,
+  context: TrafficContext,
+): Promise<HttpResponse> {
+  const { request, config, listeners } = passage;
+  const { exchange } = delivery;
+  const recording = passage.recording();
+  checkExpiry(playback, passage, context);
+  attribute(playback, recording, exchange);
+  const waiting = playback.wait(() => delivery.whenDropped());
+  if (waiting) {
+    await delivery.whileOpen(waiting);
+    // A request that the page did not drop this time has been given another entry.
+    attribute(playback, recording, exchange);
   }
+  for (const call of playback.calls) takeNotes(call, recording, exchange, context);
+  if (playback.staysPending) return delivery.leavePending();
 
-  /** Whether the options say to record the request instead. */
-  get needsRecording(): boolean {
-    const { recordIfMissing, expiryStrategy } = this.passage.config;
-    return this.entry ? expiryStrategy === 'record' && this.#isExpired : recordIfMissing === true;
-  }
+  const { entries } = playback;
+  const copies =
+    listeners && new Map(entries.map((entry) => [entry, new Entry(structuredClone(entry.har), entry.attachments)]));
+  for (const { har } of copies?.values() ?? []) await listeners!.beforeReplay(har);
+  if (config.timing)
+    await config.timing(Math.max(...entries.map((entry) => (copies?.get(entry) ?? entry).har.time ?? 0)));
+  const ending = playback.ending(exchange.request.url, copies);
+  if (ending instanceof NetworkError) throw ending;
+  if (ending.bodyMissing)
+    throw new Explained(recording.explainEntry(entries[0]!, `cannot be served: ${ending.bodyMissing}`));
+  return playback.isAtOldOrigin ? withCors(request, ending) : ending;
+}
 
-  explainMiss(): Explanation {
-    return this.recording.explainMiss(this.passage.request, this.passage.reader());
-  }
+function checkExpiry({ entries }: Playback, { config, ...passage }: Passage, context: TrafficContext): void {
+  const entry = entries.find(({ recordedAt }) => isExpired(recordedAt, config.expiresIn));
+  if (!entry) return;
+  const problem = `has expired: it is from ${entry.har.startedDateTime}, and expiresIn is ${config.expiresIn}`;
+  const expiry = new Explained(passage.recording().explainEntry(entry, problem));
+  if (config.expiryStrategy === 'error') throw expiry;
+  context.warn(expiry);
+}
 
-  /** The same request gets the next entry from now on. */
-  claim(): void {
-    if (this.entry && this.passage.config.matchRequestsBy!.order) this.recording.player.used.add(this.entry);
-  }
+function attribute({ entries, calls }: Playback, recording: Recording, exchange: Exchange): void {
+  for (const entry of entries) if (!recording.replayed.has(entry)) recording.replayed.set(entry, moment());
+  for (const { choice, question } of calls) recording.noteComparison(choice.turn.request, question.request);
+  const place = recording.placeOf(...entries);
+  exchange.attribute('replay', () => place);
+}
 
-  async serve(delivery: Delivery, context: TrafficContext): Promise<HttpResponse> {
-    const { recording } = this;
-    const { request: sent, config, listeners } = this.passage;
-    const beforeReplay = listeners?.beforeReplay;
-    const entry = this.entry!;
-    if (this.#isExpired) {
-      const problem = `has expired: it is from ${entry.har.startedDateTime}, and expiresIn is ${config.expiresIn}`;
-      const expiry = new Explained(recording.explainEntry(entry, problem));
-      if (config.expiryStrategy === 'error') throw expiry;
-      context.warn(expiry);
-    }
-    recording.replayed.add(entry);
-    recording.noteComparison(entry, sent);
-    const place = recording.placeOf(entry);
-    delivery.exchange.attribute('replay', () => place);
-    if (entry.har._unanswered) return delivery.leavePending();
-
-    const served = beforeReplay ? new Entry(structuredClone(entry.har), entry.attachments) : entry;
-    if (beforeReplay) await beforeReplay(served.har);
-    if (config.timing) await config.timing(served.har.time ?? 0);
-    const outcome = recording.player.outcomeOf(served, delivery.exchange.request.url);
-    if (outcome instanceof NetworkError) throw outcome;
-    if (outcome.bodyMissing)
-      throw new Explained(recording.explainEntry(entry, `cannot be served: ${outcome.bodyMissing}`));
-    const response = withFreshCookies(outcome, entry.recordedAt);
-    return this.#isAtOldOrigin ? withCors(sent, response) : response;
-  }
-
-  get #isExpired(): boolean {
-    return isExpired(this.entry!.recordedAt, this.passage.config.expiresIn);
+function takeNotes(call: Call, recording: Recording, exchange: Exchange, context: TrafficContext): void {
+  const { choice, question, conversation } = call;
+  const { baseUrl } = context.settings;
+  for (const binding of call.newBindings) exchange.note(binding);
+  if (choice.isRepeat) exchange.note('The page asked more often than was recorded, and got the same answer again.');
+  const passedOver = (choice.passedOver ?? []).filter((turn) => conversation.progress.isMissing(turn));
+  for (const turn of [...call.givenUp, ...passedOver]) {
+    const text = `Replay went on without ${describeCall(turn.request, baseUrl)} (${recording.placeOf(turn.entry)}), which came before the answer to ${describeCall(question.request, baseUrl)} when it was recorded.`;
+    exchange.note(text);
+    if (turn.isWrite && !passedOver.includes(turn))
+      context.warn(`${text} If the page no longer sends it, ${RECORD_AGAIN}.`);
   }
 }

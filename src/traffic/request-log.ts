@@ -1,11 +1,13 @@
 import { LIMITS } from '../base/limits';
 import { Changes } from '../base/waiting';
 import type { Exchange } from './exchange';
+import { UnrecordedValues } from './unrecorded-values';
 
 /** Every request of a scenario, in the order the browser made them. */
 export class RequestLog {
   readonly changes = new Changes();
   readonly exchanges: Exchange[] = [];
+  readonly unrecorded = new UnrecordedValues(this.exchanges);
   #isFull = false;
   #bytes = 0;
   /** Those that have ended and still hold bodies, oldest first. */

@@ -17,12 +17,14 @@ export function observed(
   method: string,
   head: ResponseHead,
   want: Want,
+  answeredAt: number,
   readBody: (cutShort: Promise<void>) => Promise<ResponseBody>,
 ): LiveResponse {
   const isEmpty = isRedirect(head) || !allowsBody(method, head.status) || headerOf(head, 'content-length') === '0';
   const withBody = (body: ResponseBody) => ({ ...head, ...(isEmpty ? { body: NO_BODY } : body) });
   return {
     response: withBody(missingBody(ON_ITS_WAY)),
+    answeredAt,
     deliver: () => Promise.resolve(),
     complete: async (cutShort) =>
       withBody(isEmpty || want === 'head' ? missingBody(NOT_KEPT) : await readBody(cutShort)),

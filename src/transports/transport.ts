@@ -10,6 +10,8 @@ export type Want = 'head' | 'body' | 'whole';
 export interface LiveResponse {
   /** What is known while the page still waits. It says `bodyMissing` when the body comes later or not at all. */
   response: HttpResponse;
+  /** By `moment`, for a response that the page did not have to wait for us to get. */
+  answeredAt?: number;
   /** Lets the page have the response as the server sent it, or under another head. */
   deliver(head?: ResponseHead): Promise<void>;
   /** After delivery: the response with its cookies and body. `cutShort` takes what a stream has brought so far. */

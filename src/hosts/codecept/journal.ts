@@ -55,7 +55,7 @@ export class Journal {
       excused: hasGoneLive && title ? [title] : [],
       used: recordings.map(({ options: { file, owner }, replayed, captures }) => ({
         file,
-        entries: [...replayed].map(({ har }) => entryIdentity(har)),
+        entries: [...replayed.keys()].map(({ har }) => entryIdentity(har)),
         owners: captures.length > 0 ? [owner ?? ''] : [],
       })),
     });

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
+import { moment } from '../../base/moment';
 import { deferred, ignore } from '../../base/waiting';
 import { fromWire } from '../../http/header-bytes';
 import {
@@ -117,7 +118,9 @@ export class BidiRequest implements PausedRequest {
     const hop = hopOf(this.event);
     const started = deferred<NetworkEvent | undefined>();
     const ended = deferred<NetworkEvent | undefined>();
+    let answeredAt: number | undefined;
     watchers.set(hop, (method, event) => {
+      answeredAt ??= moment();
       started.resolve(event);
       if (method === 'network.responseStarted') return;
       watchers.delete(hop);
@@ -130,7 +133,7 @@ export class BidiRequest implements PausedRequest {
     const headers = fromBidiHeaders(first.response.headers);
     // Firefox has read the values as UTF-8; Chromium gives a character for each byte.
     const head = { status, statusText, ...(isChromiums(first) ? fromWire(headers) : { headers }) };
-    return observed(this.request.method, head, want, async (cutShort) => {
+    return observed(this.request.method, head, want, answeredAt!, async (cutShort) => {
       const last = await Promise.race([ended.promise, cutShort]);
       if (last?.errorText && !/abort/i.test(last.errorText)) throw NetworkError.from(last.errorText);
       if (!last?.response) return missingBody('WebDriver BiDi gives a body only once the page has read all of it');

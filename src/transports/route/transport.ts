@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { STATUS_CODES } from 'node:http';
+import { moment } from '../../base/moment';
 import { ignore, within } from '../../base/waiting';
 import type { BrowserCookie } from '../../http/cookies';
 import { fromWire } from '../../http/header-bytes';
@@ -134,13 +135,14 @@ class RouteRequest implements PausedRequest {
     await this.pass();
     const response = await this.source.response().catch(ignore);
     if (!response) throw NetworkError.from(this.source.failure()?.errorText ?? 'aborted');
+    const answeredAt = moment();
     const status = response.status();
     const head = {
       status,
       statusText: response.statusText() || STATUS_CODES[status],
       ...fromWire(toHeaderMap(await response.headersArray().catch(() => []))),
     };
-    return observed(this.request.method, head, want, async (cutShort) => {
+    return observed(this.request.method, head, want, answeredAt, async (cutShort) => {
       const body = await Promise.race([response.body().catch(ignore), cutShort]);
       const failure = this.source.failure()?.errorText;
       if (failure && !/abort|cancel/i.test(failure)) throw NetworkError.from(failure);

@@ -212,7 +212,7 @@ test("a recording in the predecessor's layout replays, and takes new entries wit
     (await fetch('/new')).text,
   ];
   assert.deepEqual(await replay(visit, { name: 'users', recordIfMissing: true }), ['1', '2', PNG, 'live']);
-  assert.equal(readLog(harFilesIn(recordingsDir)[0])._formatVersion, 1);
+  assert.equal(readLog(harFilesIn(recordingsDir)[0])._formatVersion, 2);
   assert.deepEqual(await replay(visit, { name: 'users' }), ['1', '2', PNG, 'live']);
 });
 

@@ -1,0 +1,26 @@
+import { batchIn } from '../batches/batch';
+import type { Entry } from '../har/entry';
+import { roleOf } from '../replay/values/field-names';
+import type { FieldReader } from '../replay/fields';
+import { slotsIn } from '../replay/values/slots';
+
+/**
+ * Replay takes a value for the page's own if no recorded answer had it first. This notes in each entry the values
+ * that came from elsewhere: a live page or script, a mock, the address that the test opened.
+ */
+export function noteGivenValues(entries: Entry[], read: FieldReader, wasGiven: (value: string) => boolean): void {
+  for (const { har, request, recordedAt } of entries) {
+    const clock = { now: recordedAt, elapsed: recordedAt - entries[0]!.recordedAt };
+    const given = new Set<string>();
+    for (const call of (read.needsWholeRequests ? undefined : batchIn(request)?.calls) ?? [request]) {
+      for (const [field, value] of read(call).values) {
+        const role = roleOf(field);
+        const slots =
+          role === 'cache-buster' ? [] : [...slotsIn(value, role, clock), ...slotsIn(field, 'chosen', clock)];
+        for (const { kind, text } of slots)
+          if (kind !== 'secret' && field !== 'origin' && wasGiven(text)) given.add(text);
+      }
+    }
+    if (given.size > 0) har._given = [...given];
+  }
+}

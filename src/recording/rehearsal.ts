@@ -1,0 +1,143 @@
+import type { Entry } from '../har/entry';
+import type { Origins } from '../har/format';
+import { NetworkError } from '../http/message';
+import { Conversation, type Question } from '../replay/conversation';
+import { keyOf, type FieldReader } from '../replay/fields';
+import { OriginMove } from '../replay/origins';
+import { Call, underAskersId } from '../replay/playback';
+import { Series } from '../replay/series';
+import { turnsOf, type Turn } from '../replay/turn';
+import { placeholdersIn } from '../secrets/placeholder';
+import { answerDigest } from './answer-digest';
+
+export interface RehearsalRules {
+  origins: Origins;
+  read: FieldReader;
+  follows: boolean;
+  isCausal: boolean;
+}
+
+/** A request that was cut off sooner than this may just as well be answered, or not be made at all. */
+const BRIEFLY_MS = 1000;
+/** How many answers to one request are looked through for the one that a race gave. */
+const RACE_REACH = 50;
+
+/** A scenario's fresh traffic, replayed from its old entries with no browser. Where the page could not tell, nothing has changed. */
+export class Rehearsal {
+  /** The old turn that each fresh one was the first to be given. */
+  readonly partners = new Map<Turn, Turn>();
+  /** The fresh turns that would get the answer they got. */
+  readonly satisfied = new Map<Turn, 'by its partner' | 'by a race'>();
+  readonly fresh: Turn[];
+  readonly #old: Conversation;
+  readonly #given = new Set<Turn>();
+
+  constructor(
+    old: Entry[],
+    fresh: Entry[],
+    private readonly rules: RehearsalRules,
+  ) {
+    const { origins, read, follows, isCausal } = rules;
+    const splits = !read.needsWholeRequests;
+    const oldTurns = turnsOf(old, ({ har }) => OriginMove.between(har._origins, origins), splits);
+    const givenNow = new Set(fresh.flatMap(({ har }) => har._given ?? []));
+    this.#old = new Conversation(oldTurns, { follows, isCausal, wasGivenElsewhere: (value) => givenNow.has(value) });
+    this.fresh = turnsOf(fresh, () => undefined, splits);
+    if (old.length === 0) return;
+    const racing = turnsThatRaceWithWrites(this.fresh);
+    for (const turn of this.fresh) this.#ask(turn, racing.has(turn));
+  }
+
+  /** The recorded values that the page has made up anew, with what each is now. */
+  get bindings(): ReadonlyMap<string, string> {
+    return this.#old.values.bindings.all;
+  }
+
+  get oldTurns(): Turn[] {
+    return this.#old.turns;
+  }
+
+  get isAllSatisfied(): boolean {
+    return this.satisfied.size === this.fresh.length;
+  }
+
+  /** Whether every old answer was asked for, but for one of two that the page had asked for side by side. */
+  get isAllAsked(): boolean {
+    const isTwin = (turn: Turn) =>
+      [turn.previousOfKind, nextOfKind.get(turn)].some(
+        (other) => other && this.#given.has(other) && overlap(turn, other) && other.digest === turn.digest,
+      );
+    const { turns } = this.#old;
+    const nextOfKind = new Map(turns.map((turn) => [turn.previousOfKind, turn]));
+    return turns.every((turn) => this.#given.has(turn) || !turn.isAnswered || (!turn.isWrite && isTwin(turn)));
+  }
+
+  #ask(turn: Turn, isRacing: boolean): void {
+    const { read } = this.rules;
+    const question: Question = { request: turn.request, read, fields: read(turn.request), clock: turn.clock };
+    const series = this.#seriesFor(question);
+    if (!series) return;
+    const isCutOff = !turn.isAnswered && turn.duration < BRIEFLY_MS;
+    if (isCutOff && !turn.isWrite && !series.turns.some(({ isAnswered }) => !isAnswered)) {
+      this.satisfied.set(turn, 'by a race');
+      return;
+    }
+    const call = new Call(this.#old, question, series.next(), [], { usesUp: true, isPaced: false });
+    if (turn.isAnswered) call.skipWait();
+    const given = call.choice.turn;
+    if (!this.#given.has(given) && given.isAnswered === turn.isAnswered) this.partners.set(turn, given);
+    this.#given.add(given);
+    if (!this.#hasSameSecrets(turn, given)) return;
+    if (isCutOff || (!turn.isAnswered && !given.isAnswered) || this.#isSameAnswer(call, given, turn)) {
+      this.satisfied.set(turn, 'by its partner');
+      return;
+    }
+    // A read that ran beside a write may see the state before it or after it.
+    const position = series.turns.indexOf(given);
+    const nearby = isRacing ? series.turns.slice(Math.max(0, position - RACE_REACH), position + RACE_REACH) : [];
+    if (nearby.some((other) => this.#isSameAnswer(call, other, turn))) this.satisfied.set(turn, 'by a race');
+  }
+
+  #seriesFor(question: Question): Series | undefined {
+    const old = this.#old;
+    let series = old.seriesFor(question);
+    if (!series) {
+      for (const binding of old.newIdsFor(question) ?? []) old.values.bindings.add(binding);
+      series = old.seriesFor(question);
+    }
+    return series instanceof Series ? series : undefined;
+  }
+
+  #isSameAnswer(call: Call, old: Turn, fresh: Turn): boolean {
+    if (!old.isAnswered || !fresh.isAnswered) return false;
+    const ending = underAskersId(call.question, old, old.ending());
+    const replayed = ending instanceof NetworkError ? ending : this.#old.values.bindings.currentResponse(ending);
+    return answerDigest(replayed) === answerDigest(fresh.ending());
+  }
+
+  /** A placeholder matches anything, so a change in what is redacted would go unnoticed. */
+  #hasSameSecrets(fresh: Turn, old: Turn): boolean {
+    const secretsIn = ({ request }: Turn) => placeholdersIn(keyOf(this.rules.read(request))).length;
+    const hasAny = ({ request }: Turn) => request.url.includes('REDACTED_') || request.body?.includes('REDACTED_');
+    return (!hasAny(fresh) && !hasAny(old)) || secretsIn(fresh) === secretsIn(old);
+  }
+}
+
+function overlap(a: Turn, b: Turn): boolean {
+  return a.sentAt < b.answeredAt && b.sentAt < a.answeredAt;
+}
+
+function turnsThatRaceWithWrites(turns: Turn[]): Set<Turn> {
+  const racing = new Set<Turn>();
+  let writingUntil = -Infinity;
+  for (const turn of turns) {
+    if (turn.isWrite && turn.isAnswered) writingUntil = Math.max(writingUntil, turn.answeredAt);
+    else if (!turn.isWrite && turn.sentAt < writingUntil) racing.add(turn);
+  }
+  let nextWriteAt = Infinity;
+  for (const turn of turns.toReversed()) {
+    if (turn.isWrite) nextWriteAt = turn.sentAt;
+    else if (nextWriteAt < turn.answeredAt) racing.add(turn);
+  }
+  return racing;
+}

@@ -1,0 +1,141 @@
+import { countBefore, getOrAdd } from '../base/collections';
+import { mapHeaders, type HttpRequest } from '../http/message';
+import type { FieldReader, Fields } from './fields';
+import { ByCause } from './order/by-cause';
+import { ByCount } from './order/by-count';
+import { CauseFinder } from './order/causes';
+import { isTelemetry } from './order/evidence';
+import { Progress } from './order/progress';
+import type { Accepts, Comparison } from './pattern';
+import { Series, type Conflict, type SeriesContext } from './series';
+import { marksOf } from './tie-breakers';
+import type { Turn } from './turn';
+import { TurnIndex, allOf, type Group } from './turn-index';
+import type { Binding } from './values/bindings';
+import { GeneratedValues, type ValueOptions } from './values/generated';
+import type { Clock } from './values/times';
+
+export interface ConversationOptions extends ValueOptions {
+  /** `replayOrder` is `'causal'`. */
+  isCausal: boolean;
+}
+
+/** A request of this run, or one call of a batch. */
+export interface Question {
+  request: HttpRequest;
+  read: FieldReader;
+  fields: Fields;
+  clock: Clock;
+}
+
+/** What one scenario recorded, and how far this run has got through it. */
+export class Conversation {
+  readonly progress = new Progress();
+  readonly values: GeneratedValues;
+  readonly #isTimed: boolean;
+  readonly #indexes = new Map<FieldReader, { index: TurnIndex; context: SeriesContext }>();
+  readonly #series = new Map<Group, Series>();
+  readonly #passingTexts = new Map<Group, Set<string>>();
+  #finder: CauseFinder | undefined;
+  #writes: Turn[] | undefined;
+
+  constructor(
+    readonly turns: Turn[],
+    private readonly options: ConversationOptions,
+  ) {
+    this.values = new GeneratedValues(turns, options);
+    this.#isTimed = turns.some(({ entry }) => entry.har._sentAt !== undefined);
+  }
+
+  indexFor(read: FieldReader): TurnIndex {
+    return this.#open(read).index;
+  }
+
+  /** The turns of a request that brings no new id. */
+  seriesFor(question: Question): Series | Conflict | undefined {
+    const { index, context } = this.#open(question.read);
+    const { bindings } = this.values;
+    const sent = bindings.recordedFields(question.fields);
+    return index.find(sent, 'known', (group, isSure) => {
+      const accepts: Accepts = (slot, text) =>
+        slot.isIdentity
+          ? text === slot.text
+          : this.values.accepts(slot, text, question.clock) || this.#passingTextsOf(group, index).has(text);
+      const compared = isSure ? undefined : index.compare(group.turns[0]!, sent, accepts);
+      if (compared?.differences.length) return undefined;
+      return getOrAdd(this.#series, group, () => new Series(group.turns, context)).narrow(() => {
+        const { request, read, fields } = question;
+        const headers = mapHeaders(request.headers, (value) => bindings.recordedText(value));
+        const ignored = [...(fields.ignored ?? [])].map(
+          ([name, value]) => [name, bindings.recordedText(value)] as const,
+        );
+        return marksOf(headers, read, { ...fields, ignored: new Map(ignored) }, compared?.fillings ?? []);
+      });
+    });
+  }
+
+  /** The ids to bind for a request that brings new ones: those of the first recorded request that it fits. */
+  newIdsFor(question: Question): Binding[] | undefined {
+    const index = this.indexFor(question.read);
+    const { bindings } = this.values;
+    const canBind = (turn: Turn) =>
+      allOf(index.slotsOf(turn)).some(({ isIdentity, text }) => isIdentity && !bindings.isIdentity(text));
+    return index.find(bindings.recordedFields(question.fields), 'new', (group) => {
+      const { turns } = group;
+      while (turns[group.cursor] && !canBind(turns[group.cursor]!)) group.cursor++;
+      for (let position = group.cursor; position < turns.length; position++) {
+        const compared = canBind(turns[position]!) && this.compare(turns[position]!, question);
+        if (!compared || compared.differences.length > 0) continue;
+        const ids = compared.fillings.filter(({ slot, text }) => slot.isIdentity && slot.text !== text);
+        // With no new id it is a request that `seriesFor` has refused.
+        if (ids.length === 0) return undefined;
+        return ids.map(({ field, slot, text }) => ({ field, recorded: slot.text, current: text, isIdentity: true }));
+      }
+      return undefined;
+    });
+  }
+
+  compare(turn: Turn, { read, fields, clock }: Question): Comparison {
+    const accepts: Accepts = (slot, text) => this.values.accepts(slot, text, clock);
+    return this.indexFor(read).compare(turn, this.values.bindings.recordedFields(fields), accepts);
+  }
+
+  /** What giving `turn` to the request binds. The request is known to be one of the turn's series. */
+  bindingsFor(turn: Turn, { request, read, fields, clock }: Question): Binding[] {
+    const index = this.indexFor(read);
+    const hasSlots = allOf(index.slotsOf(turn)).length > 0;
+    const recorded = hasSlots || fields.ignored ? index.fieldsOf(turn) : fields;
+    const fillings = hasSlots ? index.compare(turn, fields, () => true).fillings : [];
+    return this.values.bindingsFor(turn, fillings, recorded, fields, request.headers, clock);
+  }
+
+  #passingTextsOf(group: Group, index: TurnIndex): Set<string> {
+    const textsOf = (turn: Turn) => allOf(index.slotsOf(turn)).map(({ text }) => text);
+    return getOrAdd(this.#passingTexts, group, () => new Set(group.turns.flatMap(textsOf)));
+  }
+
+  #open(read: FieldReader) {
+    return getOrAdd(this.#indexes, read, () => {
+      const index = new TurnIndex(this.turns, read, this.values);
+      const context: SeriesContext = {
+        marksOf(turn) {
+          const fields = index.fieldsOf(turn);
+          const { fillings } = index.compare(turn, fields, () => true);
+          return marksOf(turn.request.headers, read, fields, fillings);
+        },
+        orderOf: (turns) =>
+          this.#isTimed && this.options.isCausal
+            ? new ByCause(turns, (this.#finder ??= new CauseFinder(this.turns)), this.progress)
+            : new ByCount(turns),
+        hasWriteBetween: (first, last) => (this.#isTimed ? this.#hasWriteBetween(first, last) : undefined),
+      };
+      return { index, context };
+    });
+  }
+
+  #hasWriteBetween(first: Turn, last: Turn): boolean {
+    const writes = (this.#writes ??= this.turns.filter((turn) => turn.isWrite && !isTelemetry(turn)));
+    const [from, to] = [first, last].map((turn) => countBefore(writes, turn.sentAt, ({ sentAt }) => sentAt));
+    return writes.slice(from, to).some(({ kind }) => kind !== first.kind);
+  }
+}

@@ -1,0 +1,16 @@
+import { textOf } from '../batches/batch';
+import { rpcCallIn } from '../batches/json-rpc';
+import type { HttpRequest } from '../http/message';
+import { requestLine } from '../http/url';
+import { graphQLCalls, operationOf } from '../matching/graphql-call';
+import { RequestView } from '../matching/request-view';
+import { isCallAtSharedUrl } from './reads';
+
+/** The request's line, with the operation's name where the URL does not tell it. */
+export function describeCall(request: HttpRequest, baseUrl: string | undefined): string {
+  const line = requestLine(request, baseUrl);
+  if (!isCallAtSharedUrl(request)) return line;
+  const [call] = graphQLCalls(new RequestView(request));
+  const name = rpcCallIn(textOf(request))?.method ?? (call && operationOf(call));
+  return name ? `${line} (${name})` : line;
+}

@@ -1,0 +1,104 @@
+import { countBefore } from '../../base/collections';
+import type { Turn } from '../turn';
+import { Evidence, isStaticFile, isTelemetry, sharesResource } from './evidence';
+
+/** What led to an answer. */
+export interface Causes {
+  turns: Turn[];
+  /** They have to do with the answer by their path or their content, and did not merely come before it. */
+  areEvident: boolean;
+  /** Telemetry that came before the answer. Nothing waits for it. */
+  passedOver: Turn[];
+}
+
+export const NO_CAUSES: Causes = { turns: [], areEvident: false, passedOver: [] };
+
+/** Only so many neighbours of a turn are looked at, which keeps a long recording linear. */
+const NEIGHBOURS = 30;
+/** Writes that start closer together than this were sent side by side. */
+const SIDE_BY_SIDE_MS = 50;
+/** A request that is made this often is likely a timer's. */
+const PERIODIC = 3;
+
+/** Works out, from the times in a recording, which requests led to an answer. */
+export class CauseFinder {
+  readonly #writes: Turn[];
+  readonly #writesByAnswer: Turn[];
+  readonly #evidence = new Evidence();
+
+  /** `turns` are in the order they were sent. */
+  constructor(private readonly turns: Turn[]) {
+    this.#writes = turns.filter(({ isWrite }) => isWrite);
+    this.#writesByAnswer = this.#writes.toSorted((a, b) => a.answeredAt - b.answeredAt);
+  }
+
+  /** For an answer that differs from `previous`, the one before it: the writes in between, and what it waited for. */
+  ofChange(turn: Turn, previous: Turn): Causes {
+    const since = [
+      ...between(this.#writes, previous.sentAt, turn.sentAt, sentAt),
+      ...between(this.#writesByAnswer, previous.sentAt, turn.sentAt, answeredAt),
+    ];
+    const writes = [...new Set([...since, ...this.#writesDuring(turn)])].filter(({ kind }) => kind !== turn.kind);
+    return this.#withTrigger(turn, this.#likeliest(turn, previous, writes));
+  }
+
+  /** For the first answer to a read. Of all the writes before it, only those that evidently concern it count. */
+  ofFirstRead(turn: Turn): Causes {
+    if (isStaticFile(turn)) return NO_CAUSES;
+    const before = this.#likeliest(turn, undefined, between(this.#writes, -Infinity, turn.sentAt, sentAt));
+    const during = this.#withTrigger(turn, this.#likeliest(turn, undefined, this.#writesDuring(turn)));
+    const earlier = before.areEvident ? before.turns.filter(({ kind }) => kind.size < PERIODIC) : [];
+    return { ...during, turns: [...earlier, ...during.turns] };
+  }
+
+  /** A write keeps its place by count. But it may be a long poll, whose answer came only after another write. */
+  ofWrite(turn: Turn): Causes {
+    const during = this.#writesDuring(turn).filter((write) => write.kind !== turn.kind && !isTelemetry(write));
+    const showing = this.#evidence.showingIn(turn, undefined, during);
+    const turns = showing.length > 0 ? showing : during.filter(({ sentAt }) => sentAt - turn.sentAt >= SIDE_BY_SIDE_MS);
+    return { ...NO_CAUSES, turns };
+  }
+
+  waitedForWrite(turn: Turn): boolean {
+    return this.#writesDuring(turn).some((write) => !isTelemetry(write));
+  }
+
+  #likeliest(turn: Turn, previous: Turn | undefined, writes: Turn[]): Causes {
+    if (writes.length === 0) return NO_CAUSES;
+    const onResource = writes.filter((write) => sharesResource(write, turn));
+    const elsewhere = writes.filter((write) => !onResource.includes(write));
+    const others = elsewhere.filter((write) => !isTelemetry(write));
+    const passedOver = elsewhere.filter(isTelemetry);
+    const evident = [...onResource, ...this.#evidence.showingIn(turn, previous, others)];
+    if (evident.length > 0) return { turns: evident, areEvident: true, passedOver };
+    const rare = others.filter(({ kind }) => kind.size < PERIODIC);
+    return { turns: rare.length > 0 ? rare : others, areEvident: false, passedOver };
+  }
+
+  /** A write that had come once already while the request was open, and did not end it, is not what it waited for. */
+  #writesDuring(turn: Turn): Turn[] {
+    if (!turn.isAnswered || Number(turn.entry.har.response?.status) === 0) return [];
+    return between(this.#writes, turn.sentAt, turn.answeredAt, sentAt).filter(
+      ({ entry, previousOfKind }) => entry !== turn.entry && !(previousOfKind && previousOfKind.sentAt > turn.sentAt),
+    );
+  }
+
+  /** A GET can end a long poll too: the poll stood open for long, and was answered together with it. */
+  #withTrigger(turn: Turn, causes: Causes): Causes {
+    if (causes.turns.length > 0 || turn.duration < 100 || !turn.isAnswered) return causes;
+    const last = between(this.turns, turn.sentAt, turn.answeredAt, sentAt).at(-1);
+    if (!last || last.isWrite || last.entry === turn.entry || isStaticFile(last) || isTelemetry(last)) return causes;
+    const isTogether = Math.abs(last.answeredAt - turn.answeredAt) <= 30 && last.duration <= turn.duration / 4;
+    return isTogether && !((last.previousOfKind?.sentAt ?? -1) > turn.sentAt) ? { ...causes, turns: [last] } : causes;
+  }
+}
+
+const sentAt = (turn: Turn) => turn.sentAt;
+const answeredAt = (turn: Turn) => turn.answeredAt;
+
+/** The last of the turns that lie strictly between two times. */
+function between(sorted: Turn[], from: number, to: number, timeOf: (turn: Turn) => number): Turn[] {
+  const end = countBefore(sorted, to, timeOf);
+  const start = Math.max(countBefore(sorted, from, timeOf), end - NEIGHBOURS);
+  return sorted.slice(start, end).filter((turn) => timeOf(turn) > from);
+}

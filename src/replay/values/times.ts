@@ -1,0 +1,52 @@
+const SECOND = 1000;
+const MINUTE = 60 * SECOND;
+/** "A week ago" and "in 15 minutes" are now plus a whole number of these. */
+const OFFSET_STEP = 5 * MINUTE;
+const LONGEST_OFFSET = 400 * 24 * 60 * MINUTE;
+
+export const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?/;
+/** Seconds, milliseconds or microseconds since 1970, for the years 2001 to 2096. */
+export const EPOCH_TIME = /[1-3]\d{9}(?:\d{3}){0,2}(?:\.\d{1,9})?/;
+
+export type TimeFormat = 'iso' | 'seconds' | 'milliseconds' | 'microseconds' | 'base36';
+
+export interface Time {
+  ms: number;
+  format: TimeFormat;
+  /** Finer than a second, so that two such times are not equal by chance. */
+  isPrecise: boolean;
+}
+
+/** When a request was made, and how long its scenario had been running. */
+export interface Clock {
+  now: number;
+  elapsed: number;
+}
+
+const WHOLE_ISO = new RegExp(`^${ISO_TIME.source}$`);
+const WHOLE_EPOCH = new RegExp(`^${EPOCH_TIME.source}$`);
+
+export function parseTime(text: string): Time | undefined {
+  if (WHOLE_ISO.test(text)) return { ms: Date.parse(text), format: 'iso', isPrecise: /\.\d*[1-9]/.test(text) };
+  if (/^[l-z][a-z\d]{7}$/.test(text)) return { ms: parseInt(text, 36), format: 'base36', isPrecise: true };
+  if (!WHOLE_EPOCH.test(text)) return undefined;
+  const number = Number(text);
+  if (number < 1e10) return { ms: number * 1000, format: 'seconds', isPrecise: text.includes('.') };
+  const [ms, format] = number < 1e13 ? [number, 'milliseconds' as const] : [number / 1000, 'microseconds' as const];
+  return { ms, format, isPrecise: ms % 1000 !== 0 };
+}
+
+/** Whether a time is "now" plus `offset`. A page may read its clock once, when it loads, and send that later. */
+export function isNow({ ms }: Time, { now, elapsed }: Clock, offset = 0): boolean {
+  // A date that somebody chose falls on a whole minute.
+  if (offset !== 0 && ms % MINUTE === 0) return false;
+  const earliest = now - (offset === 0 ? elapsed + MINUTE : Math.min(elapsed, 2 * MINUTE) + 30 * SECOND);
+  return ms - offset >= earliest && ms - offset <= now + 5 * SECOND;
+}
+
+/** How far from "now" the page set this time. Undefined if it has nothing to do with the page's clock. */
+export function offsetFromNow(time: Time, clock: Clock): number | undefined {
+  if (isNow(time, clock)) return 0;
+  const offset = Math.round((time.ms - clock.now) / OFFSET_STEP) * OFFSET_STEP;
+  return Math.abs(offset) <= LONGEST_OFFSET && isNow(time, clock, offset) ? offset : undefined;
+}
