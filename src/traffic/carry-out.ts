@@ -11,6 +11,7 @@ import { answerCalls, joinWithRest } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Outcome } from './decide';
 import type { Delivery } from './delivery';
+import { declinePrefetch } from './prefetches';
 import { replay } from './replay';
 import { changeResponse, replyWith } from './replies';
 
@@ -47,6 +48,9 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
       return outcome.passage.finish('record', () => record(outcome.passage, delivery, context));
     case 'replay':
       return outcome.passage.finish('replay', () => replay(outcome.playback, outcome.passage, delivery, context));
+    case 'declined prefetch':
+      exchange.attribute('blocked', () => 'a prefetch, which the page does without');
+      return outcome.passage.finish('intercept', () => declinePrefetch(exchange.request));
     case 'block':
     case 'miss': {
       exchange.attribute('blocked', () => 'onUnmatched');

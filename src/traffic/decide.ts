@@ -9,6 +9,7 @@ import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
 import { explainUnmocked, withIntendedMock } from './near-miss';
+import { isPrefetch, isRouterPrefetch } from './prefetches';
 import { needsRecording, takePlayback } from './replay';
 import { firstCall } from './replies';
 
@@ -24,7 +25,7 @@ export type Outcome =
   | { kind: 'mock'; passage: Passage; mock: MockAnswer }
   | { kind: 'part mock'; mocked: MockedCalls; rest: Outcome | undefined }
   | { kind: 'route'; response: HttpResponse }
-  | { kind: 'live' | 'record' | 'block'; passage: Passage }
+  | { kind: 'live' | 'record' | 'block' | 'declined prefetch'; passage: Passage }
   | { kind: 'replay'; passage: Passage; playback: Playback }
   | { kind: 'miss'; passage: Passage; explanation: Explanation };
 
@@ -69,11 +70,14 @@ async function decideOn(
   if (isPreflight || !isRecordedType || settings.allow?.match(view)) return { kind: 'live', passage };
 
   // 5. The recording.
-  if (polly.mode === 'record') return { kind: 'record', passage };
+  const record: Outcome = { kind: isRouterPrefetch(request) ? 'declined prefetch' : 'record', passage };
+  if (polly.mode === 'record') return record;
   const isReplay = polly.mode === 'replay';
   const playback = isReplay ? takePlayback(passage) : undefined;
-  if (isReplay && needsRecording(playback, passage)) return { kind: 'record', passage };
+  if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };
+  if (isReplay && settings.onUnmatched !== 'passthrough' && isPrefetch(request))
+    return { kind: 'declined prefetch', passage };
 
   // 6. `onUnmatched`.
   const policy = settings.onUnmatched ?? (isReplay ? 'fail' : 'passthrough');

@@ -86,14 +86,15 @@ export class ByCause implements Order {
   }
 
   #furthestBegun(blocked: State): State | undefined {
-    const hasBegun = ({ causes, previous }: State) =>
-      causes.turns.some((cause) => cause.sentAt > previous.answeredAt && this.progress.hasCome(cause));
-    const ahead = this.#states.slice(this.#nextState, this.#nextState + STATES_AHEAD);
-    // A write that merely came before an answer may be a timer's, and early. It does not outweigh a recorded read.
-    return (
-      ahead.findLast((state) => state.causes.areEvident && hasBegun(state)) ??
-      (this.#next === blocked.index && hasBegun(blocked) ? blocked : undefined)
-    );
+    const ownWrites = ({ causes, previous }: State) =>
+      causes.turns.filter(({ sentAt }) => sentAt > previous.answeredAt);
+    const hasCome = (cause: Turn) => this.progress.hasCome(cause);
+    // A write that merely came before an answer may be a timer's, and early. Only an evident one counts out of turn.
+    const overtaking = this.#states
+      .slice(this.#nextState + 1, this.#nextState + STATES_AHEAD)
+      .findLast((state) => state.causes.areEvident && ownWrites(state).length > 0 && ownWrites(state).every(hasCome));
+    // While a recorded read is left, the missing writes may be waiting for that very answer.
+    return overtaking ?? (this.#next === blocked.index && ownWrites(blocked).some(hasCome) ? blocked : undefined);
   }
 
   /** Whether the page keeps asking, as a poll does, though the writes are overdue. */

@@ -1,6 +1,6 @@
 import { countBefore } from '../../base/collections';
 import type { Turn } from '../turn';
-import { Evidence, isStaticFile, isTelemetry, sharesResource } from './evidence';
+import { Evidence, isStaticFile, isTelemetry, nearness } from './evidence';
 
 /** What led to an answer. */
 export interface Causes {
@@ -65,7 +65,9 @@ export class CauseFinder {
 
   #likeliest(turn: Turn, previous: Turn | undefined, writes: Turn[]): Causes {
     if (writes.length === 0) return NO_CAUSES;
-    const onResource = writes.filter((write) => sharesResource(write, turn));
+    const scores = writes.map((write) => nearness(write, turn));
+    const best = Math.max(1, ...scores);
+    const onResource = writes.filter((_, index) => scores[index] === best);
     const elsewhere = writes.filter((write) => !onResource.includes(write));
     const others = elsewhere.filter((write) => !isTelemetry(write));
     const passedOver = elsewhere.filter(isTelemetry);

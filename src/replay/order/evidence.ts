@@ -34,12 +34,15 @@ export class Evidence {
   }
 }
 
-/** Whether two paths name one thing, as `/items` and `/items/7` do. */
-export function sharesResource(write: Turn, read: Turn): boolean {
+/** How near a write's path is to a read's: 2 if one is the other or below it, 1 if they share a name, else 0. */
+export function nearness(write: Turn, read: Turn): number {
   const [own, other] = [splitUrl(write.request.url), splitUrl(read.request.url)];
-  if (own.origin !== other.origin || isCallAtSharedUrl(write.request)) return false;
+  if (own.origin !== other.origin || isCallAtSharedUrl(write.request)) return 0;
+  if (own.path === other.path) return 2;
   const words = resourceWords(other.path);
-  return own.path === other.path || resourceWords(own.path).some((word) => words.includes(word));
+  if (!resourceWords(own.path).some((word) => words.includes(word))) return 0;
+  const [a, b] = [own, other].map(({ path }) => path.replace(/\/?$/, '/'));
+  return a!.startsWith(b!) || b!.startsWith(a!) ? 2 : 1;
 }
 
 /** Analytics and error reports come when their library likes, and change nothing that the page reads. */

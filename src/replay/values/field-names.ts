@@ -13,7 +13,8 @@ const ROLES: [Role, RegExp][] = [
 /** `field` is dotted, as in `body.items.0.clientId`. A cache-buster may be a query with no name at all. */
 export function roleOf(field: string): Role {
   if (!field.includes('.')) return 'unknown';
-  if (field.includes('persistedQuery')) return 'fixed';
+  // Next.js's `_rsc` is a hash of the headers that say which part of a page is wanted.
+  if (field.includes('persistedQuery') || field === 'query._rsc') return 'fixed';
   if (/^query\._?[trz]$/.test(field)) return 'nonce';
   const name = field.split('.').findLast((key) => !/^\d+$/.test(key))!;
   const words = name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase();

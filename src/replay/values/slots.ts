@@ -21,6 +21,8 @@ export const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i;
 const WHOLE_UUID = new RegExp(`^${UUID.source}$`, 'i');
 const STAMPED = /^([1-3]\d{12})[-_]?([a-z\d]{3,17})$/;
 const LONGEST_ID = 200;
+/** A bundler names a file by the hash of its content. */
+const BUNDLED_FILE = /\.(m?js|css|json|map|wasm|woff2?|png|jpe?g|svg|webp)$/;
 
 /** A time may be followed by a random tail, which a plain word is not. */
 const SHAPES = new RegExp(
@@ -105,27 +107,31 @@ function timeSlot(text: string, start: number, role: Role, clock: Clock): Slot[]
   return offset !== 0 && isDoubtful ? [] : [{ kind: 'time', text, start, offset }];
 }
 
-/** Ids in both cases may hold `-` and `_`, or be base64. In one case, those characters join the words of a slug. */
+/** Ids in both cases may be base64, in any of its alphabets. In one case, `-` and `_` join the words of a slug. */
 function randomRunsIn(value: string, from: number, role: Role, clock: Clock): Slot[] {
-  const isBase64 = /^(?:[\w+][\w+/]{15,}={1,2}|\w[\w/]*\+[\w+/]*)$/.test(value) && value.length >= 16;
+  const isBase64 = /^(?:[a-z\d+][a-z\d+/]{15,}|[a-z\d+/]{16,}=)=?$/i.test(value) && isOneId(value, 0.3);
   const slots: Slot[] = [];
-  for (const { 0: run, index } of value.matchAll(isBase64 ? /^.+/g : /[\w-]{6,}/g)) {
-    // A bundler names a file by the hash of its content.
-    if (
-      /^(\.\w+)*\.(m?js|css|json|map|wasm|woff2?|png|jpe?g|svg|webp)\b/.test(
-        value.slice(index + run.length, index + run.length + 40),
-      )
-    )
-      continue;
-    const isOneId = isBase64 || (/[a-z]/.test(run) && /[A-Z]/.test(run) && !/^[a-z]+[-_][A-Z\d]{20,}$/.test(run));
-    for (const { 0: text, index: within } of run.matchAll(isOneId ? /^.+/g : /[^\W_]+/g)) {
-      const start = from + index + within;
-      const asTime = text.length === 8 ? timeSlot(text, start, role, clock) : [];
-      const kind = asTime.length === 0 && kindOfRun(text, role);
-      slots.push(...(kind ? [{ kind, text, start }] : asTime));
+  for (const { 0: run, index } of value.matchAll(isBase64 ? /^[^=]+/g : /(?:[\w.~-]|%2[BF]){6,}/g)) {
+    if (BUNDLED_FILE.test(run)) continue;
+    const words = isBase64 || (run.length >= 16 && isOneId(run, 0.35)) ? /^.+/g : /(?<!%\w?)[\w-]{6,}/g;
+    for (const { 0: word, index: inRun } of run.matchAll(words)) {
+      for (const { 0: text, index: inWord } of word.matchAll(isOneId(word, 0) ? /^.+/g : /[^\W_]+/g)) {
+        const start = from + index + inRun + inWord;
+        const asTime = text.length === 8 ? timeSlot(text, start, role, clock) : [];
+        const kind = asTime.length === 0 && kindOfRun(text, role);
+        slots.push(...(kind ? [{ kind, text, start }] : asTime));
+      }
     }
   }
   return slots;
+}
+
+/** But `order_01J9…` is a word and an id in capitals, and a JWT has parts that a server wrote. */
+function isOneId(text: string, leastRate: number): boolean {
+  const hasBothCases = /[a-z]/.test(text) && /[A-Z]/.test(text.replace(/%2[BF]/g, ''));
+  return (
+    hasBothCases && !/^[a-z]+[-_][A-Z\d]{20,}$|^eyJ/.test(text) && (leastRate === 0 || breakRate(text) >= leastRate)
+  );
 }
 
 function kindOfRun(text: string, role: Role): 'hex' | 'random' | undefined {
@@ -139,10 +145,12 @@ function kindOfRun(text: string, role: Role): 'hex' | 'random' | undefined {
 
 function alphabetOf(id: string): RegExp {
   if (!/[a-z]/.test(id)) return /^[A-Z\d]+$/;
-  return /[A-Z]/.test(id) ? /^[\w+/=-]+$/ : /^[a-z\d]+$/;
+  return /[A-Z]/.test(id) ? /^[\w+/.~%-]+$/ : /^[a-z\d]+$/;
 }
 
 /** Two draws have little in common, but for a leading time. Two codes from a list differ in a place or two. */
 function isUnlike(a: string, b: string): boolean {
-  return Math.abs(a.length - b.length) <= 3 && placesThatDiffer(a, b) >= Math.min(8, a.length / 2);
+  return (
+    Math.abs(a.length - b.length) <= Math.max(3, a.length / 3) && placesThatDiffer(a, b) >= Math.min(8, a.length / 2)
+  );
 }
