@@ -8,10 +8,14 @@ const REPORT_HITS = new URL('report-hits.js', import.meta.url).href;
 export class Backend {
   hits = [];
   output = '';
-  #standIn = http.createServer((request) => {
-    this.hits.push(`${request.method} ${request.url}`);
+  #standIn = http
+    .createServer((request) => this.#hangUp(request.method, request))
+    .on('upgrade', (request) => this.#hangUp('UPGRADE', request));
+
+  #hangUp(kind, request) {
+    this.hits.push(`${kind} ${request.url}`);
     request.socket.destroy();
-  });
+  }
 
   async holdPort() {
     await once(this.#standIn.listen(this.port ?? 0, '127.0.0.1').unref(), 'listening');

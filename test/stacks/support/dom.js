@@ -14,3 +14,14 @@ export const list = (id) => Object.assign(element('ul'), { id });
 export const items = (texts) => texts.map((text) => element('li', text));
 
 export const show = (...children) => document.querySelector('main').replaceChildren(...children);
+
+/** Shows a form with one password field, and resolves with what was typed. */
+export function askForSecret(name, label) {
+  const input = Object.assign(field(name), { type: 'password' });
+  return new Promise((resolve) =>
+    show(
+      input,
+      button(label, () => resolve(input.value)),
+    ),
+  );
+}

@@ -49,6 +49,7 @@ function scenarioProject({ name, options }, url) {
     Feature('${name}');
     Scenario('visit', async ({ I }) => {
       await scenario(I);
+      await I.seeNoRequestsOutside();
       await I.seeClocksNear(Number(process.env.EXPECTED_TIME));
     });`;
   const helper = { require: HELPER, mode: 'replay', autoStart: true, ...options };

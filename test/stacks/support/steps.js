@@ -6,12 +6,26 @@ const locate = (selector) => driver().page.locator(selector).setTimeout(driver()
 
 /** CodeceptJS's own element steps race with its page-load handler under Puppeteer, and its text steps take a part. */
 export default class Steps {
+  #requestsOutside = [];
+
+  _before() {
+    this.#requestsOutside = [];
+    driver().page.on('request', (request) => {
+      const { protocol, hostname, href } = new URL(request.url());
+      if (protocol.startsWith('http') && hostname !== '127.0.0.1') this.#requestsOutside.push(href);
+    });
+  }
+
   press(label) {
     return locate(`::-p-xpath(//*[self::button or self::a][normalize-space() = "${label}"])`).click();
   }
 
-  fillIn(name, value) {
-    return locate(`[name="${name}"]`).fill(value);
+  clickOn(selector) {
+    return locate(selector).click();
+  }
+
+  fillIn(nameOrId, value) {
+    return locate(`input[name="${nameOrId}"], input[id="${nameOrId}"]`).fill(value);
   }
 
   /** Waits until the matching elements have exactly these texts, so that an item too many fails too. */
@@ -24,6 +38,11 @@ export default class Steps {
       const [shown, wanted, all] = [texts, expected, whole].map((each) => JSON.stringify(each));
       throw new Error(`${selector} shows ${shown}, not ${wanted}. ${page.url()} reads ${all}`, { cause });
     });
+  }
+
+  /** The browser would refuse such a request, but a recording might still hold it. */
+  seeNoRequestsOutside() {
+    assert.deepEqual(this.#requestsOutside, []);
   }
 
   async seeClocksNear(time) {

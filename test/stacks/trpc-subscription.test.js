@@ -1,0 +1,3 @@
+import { testStack } from './support/harness.js';
+
+testStack({ name: 'trpc-subscription' });
