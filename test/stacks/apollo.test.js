@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'apollo' });
+testStack({ name: 'apollo', secrets: ['overdue-folio-6634', /"signIn":"(?<token>[\w-]+)"/] });

@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'graphql-ws' });
+testStack({ name: 'graphql-ws', secrets: [/"authToken":"(?<authToken>[\w-]+)"/] });

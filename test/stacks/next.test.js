@@ -29,4 +29,9 @@ async function prepare(stack, backend) {
   return { url: backend.url, freshServer };
 }
 
-testStack({ name: 'next', prepare, options: { resourceTypes: 'all' } });
+testStack({
+  name: 'next',
+  prepare,
+  options: { resourceTypes: 'all' },
+  secrets: ['marmalade-spoon-3956', /\bsession=(?<sessionCookie>[\w-]+)/, /"accessToken":"(?<tokenInPayload>[\w-]+)"/],
+});

@@ -17,4 +17,5 @@ testStack({
   name: 'node-red',
   prepare: (stack, backend) => ({ url: backend.url, freshServer }),
   options: { resourceTypes: 'all' },
+  secrets: ['brass-doorbell-2087', /\{"auth":"(?<accessToken>[^"]{20,})"/],
 });

@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'pouchdb' });
+testStack({ name: 'pouchdb', secrets: ['larder&shelf/4408'] });

@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'socket-io-upgrade' });
+testStack({ name: 'socket-io-upgrade', secrets: ['copper-kettle-5521', /"token":"(?<token>[\w-]+)"/] });

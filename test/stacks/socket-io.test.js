@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'socket-io' });
+testStack({ name: 'socket-io', secrets: ['Jd8sK2vQ7nXw4TzB9mLc5RfY'] });

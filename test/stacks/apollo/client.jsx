@@ -1,16 +1,23 @@
 import { ApolloClient, InMemoryCache, gql } from '@apollo/client';
 import { BatchHttpLink } from '@apollo/client/link/batch-http';
+import { SetContextLink } from '@apollo/client/link/context';
 import { ApolloProvider, useMutation, useQuery } from '@apollo/client/react';
 import { useEffect, useState } from 'react';
 import { createRoot } from 'react-dom/client';
+import { askForSecret } from '../support/dom.js';
 
+const SIGN_IN = gql`mutation SignIn($password: String!) { signIn(password: $password) }`;
 const READER = gql`query Reader { reader }`;
 const AVAILABLE = gql`query Available($shelf: String!) { available(shelf: $shelf) { id title } }`;
 const LOANS = gql`query Loans { loans { id title } }`;
 const BORROW = gql`mutation Borrow($id: ID!) { borrow(id: $id) { id title } }`;
 
+const authorize = new SetContextLink(({ headers }) => {
+  const token = localStorage.getItem('token');
+  return { headers: { ...headers, ...(token && { authorization: `Bearer ${token}` }) } };
+});
 const client = new ApolloClient({
-  link: new BatchHttpLink({ uri: `${process.env.API_URL}/graphql` }),
+  link: authorize.concat(new BatchHttpLink({ uri: `${process.env.API_URL}/graphql` })),
   cache: new InMemoryCache(),
 });
 
@@ -48,6 +55,10 @@ function Loans() {
   const { data, error } = useQuery(LOANS);
   return <ul>{error?.message ?? data?.loans.map(({ id, title }) => <li key={id}>{title}</li>)}</ul>;
 }
+
+const password = await askForSecret('password', 'Sign in');
+const { data } = await client.mutate({ mutation: SIGN_IN, variables: { password } });
+localStorage.setItem('token', data.signIn);
 
 createRoot(document.querySelector('main')).render(
   <ApolloProvider client={client}>

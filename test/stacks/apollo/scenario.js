@@ -1,5 +1,7 @@
 export default async function (I) {
   await I.amOnPage('/');
+  await I.fillIn('password', 'overdue-folio-6634');
+  await I.press('Sign in');
   await I.waitForTexts('h1', 'Grace');
   await I.waitForTexts('#novels button', 'Borrow Emma');
   await I.waitForTexts('#poems button', 'Borrow Odes');

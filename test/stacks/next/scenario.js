@@ -25,6 +25,15 @@ export default async function (I) {
   await I.press('Cart');
   await I.waitForTexts('h1', 'Total: 4');
 
+  await I.press('Account');
+  await I.fillIn('password', 'marmalade-spoon-3956');
+  await I.press('Sign in');
+  await I.waitForTexts('h1', 'Signed in as Ada');
+
   // The router hides a wrong answer by loading the whole page.
   assert.equal(await loadedAt(), firstLoad, 'A link loaded a new document.');
+
+  // Now the payload with the token comes inside the document.
+  await I.refreshPage();
+  await I.waitForTexts('h1', 'Signed in as Ada');
 }

@@ -1,8 +1,9 @@
 import PouchDB from 'pouchdb-browser';
-import { button, element, field, items, list, show } from '../support/dom.js';
+import { askForSecret, button, element, field, items, list, show } from '../support/dom.js';
 
+const auth = { username: 'ada', password: await askForSecret('password', 'Sign in') };
 const local = new PouchDB('groceries');
-const remote = new PouchDB(`${process.env.API_URL}/groceries`);
+const remote = new PouchDB(`${process.env.API_URL}/groceries`, { auth });
 const [state, here, there, name] = [element('h1'), list('local'), list('remote'), field('name')];
 
 async function groceriesIn(database) {

@@ -1,5 +1,7 @@
 export default async function (I) {
   await I.amOnPage('/');
+  await I.fillIn('password', 'larder&shelf/4408');
+  await I.press('Sign in');
   await I.waitForTexts('h1', 'Syncing');
   await I.waitForTexts('#local li', 'Bread: needed', 'Milk: bought');
 

@@ -13,7 +13,12 @@ await new PouchDB('groceries').bulkDocs([
   { _id: 'milk', name: 'Milk', isBought: true },
 ]);
 
+function serve(request, response) {
+  if (request.headers.authorization === `Basic ${btoa('ada:larder&shelf/4408')}`) couch(request, response);
+  else response.writeHead(401).end();
+}
+
 // Not mounted in our Express 5, whose requests express-pouchdb cannot write to.
 http
-  .createServer((request, response) => allow(request, response, () => couch(request, response)))
+  .createServer((request, response) => allow(request, response, () => serve(request, response)))
   .listen(process.env.PORT, '127.0.0.1');

@@ -1,13 +1,21 @@
 import { StrictMode, useEffect, useState } from 'react';
 import { createRoot } from 'react-dom/client';
+import { askForSecret } from '../support/dom.js';
 
 const CHORES = `${process.env.API_URL}/chores`;
+
+const session = await fetch(`${process.env.API_URL}/session`, {
+  method: 'POST',
+  credentials: 'include',
+  body: new URLSearchParams({ password: await askForSecret('password', 'Sign in') }),
+});
+const { csrfToken } = await session.json();
 
 function useChores(version) {
   const [state, setState] = useState({});
   useEffect(() => {
     const controller = new AbortController();
-    fetch(CHORES, { signal: controller.signal })
+    fetch(CHORES, { credentials: 'include', signal: controller.signal })
       .then((response) => response.json())
       .then((chores) => setState({ chores }))
       .catch((error) => error.name === 'AbortError' || setState({ error }));
@@ -21,7 +29,7 @@ function List() {
   const { chores, error } = useChores(version);
 
   async function write(url, init) {
-    await fetch(url, init);
+    await fetch(url, { ...init, credentials: 'include', headers: { ...init.headers, 'x-csrf-token': csrfToken } });
     setVersion((last) => last + 1);
   }
 

@@ -1,5 +1,7 @@
 export default async function (I) {
   await I.amOnPage('/');
+  await I.fillIn('password', 'mop & bucket #9172');
+  await I.press('Sign in');
   await I.waitForTexts('li span', 'Water the plants', 'Sweep the yard');
 
   await I.fillIn('title', 'Oil the gate');

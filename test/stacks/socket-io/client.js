@@ -1,7 +1,7 @@
 import { io } from 'socket.io-client';
 import { button, element, field, items, list, show } from '../support/dom.js';
 
-const socket = io(process.env.API_URL, { transports: ['polling'] });
+const socket = io(process.env.API_URL, { transports: ['polling'], auth: { token: location.hash.slice(1) } });
 const [state, receipt, messages, text] = [element('h1'), element('output'), list('messages'), field('text')];
 
 socket.on('connect', async () => {

@@ -1,5 +1,6 @@
 export default async function (I) {
-  await I.amOnPage('/');
+  // An invitation link. Its token travels only in the socket's `auth` payload.
+  await I.amOnPage('/#Jd8sK2vQ7nXw4TzB9mLc5RfY');
   await I.waitForTexts('h1', 'Joined');
   await I.waitForTexts('li', 'Grace: Anyone here?');
 

@@ -3,6 +3,8 @@ import cors from 'cors';
 import express from 'express';
 import { Server } from 'socket.io';
 
+const INVITATION = 'Jd8sK2vQ7nXw4TzB9mLc5RfY';
+
 const allowed = { origin: process.env.APP_URL };
 const app = express().use(cors(allowed), express.json());
 const server = http.createServer(app);
@@ -14,6 +16,7 @@ function broadcast(message) {
   io.emit('message', message);
 }
 
+io.use((socket, next) => next(socket.handshake.auth.token === INVITATION ? undefined : new Error('Not invited')));
 io.on('connection', (socket) => {
   socket.on('join', (name, acknowledge) => {
     socket.data.name = name;

@@ -2,12 +2,14 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 
-const REPORT_HITS = new URL('report-hits.js', import.meta.url).href;
+const PRELOADS = ['report-hits.js', 'report-traffic.js'].map((file) => `--import=${new URL(file, import.meta.url)}`);
 
 /** One port, held by a real server in a process of its own or else by a listener that hangs up. Both count hits. */
 export class Backend {
   hits = [];
   output = '';
+  /** What the last server was sent and what it answered, as text. */
+  traffic = '';
   #standIn = http
     .createServer((request) => this.#hangUp(request.method, request))
     .on('upgrade', (request) => this.#hangUp('UPGRADE', request));
@@ -28,7 +30,8 @@ export class Backend {
   async whileRunning({ args, cwd, env }, work) {
     this.#standIn.close().closeAllConnections();
     this.output = '';
-    const child = spawn(process.execPath, ['--import', REPORT_HITS, ...args], {
+    this.traffic = '';
+    const child = spawn(process.execPath, [...PRELOADS, ...args], {
       cwd,
       env: { ...process.env, NODE_TEST_CONTEXT: undefined, PORT: this.port, ...env },
       stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
@@ -37,7 +40,11 @@ export class Backend {
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (this.output += text));
     try {
       await new Promise((resolve, reject) => {
-        child.on('message', ({ hit, port }) => (hit ? this.hits.push(hit) : port === this.port && resolve()));
+        child.on('message', ({ hit, traffic, port }) => {
+          if (hit) this.hits.push(hit);
+          if (traffic) this.traffic += `${traffic}\n`;
+          if (port === this.port) resolve();
+        });
         child.on('close', () => reject(new Error(`The backend ended before it listened:\n${this.output}`)));
       });
       return await work();

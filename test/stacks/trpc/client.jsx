@@ -5,7 +5,8 @@ import { useState } from 'react';
 import { createRoot } from 'react-dom/client';
 
 const queryClient = new QueryClient();
-const client = createTRPCClient({ links: [httpBatchLink({ url: process.env.API_URL })] });
+const headers = { 'x-api-key': 'desk_7Hq2Lx9Vb4Nw6Zr1Ks8Mt3Pc' };
+const client = createTRPCClient({ links: [httpBatchLink({ url: process.env.API_URL, headers })] });
 const trpc = createTRPCOptionsProxy({ client, queryClient });
 const invalidate = () => queryClient.invalidateQueries(trpc.ticket.pathFilter());
 

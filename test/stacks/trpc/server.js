@@ -1,4 +1,4 @@
-import { initTRPC } from '@trpc/server';
+import { TRPCError, initTRPC } from '@trpc/server';
 import { createHTTPServer } from '@trpc/server/adapters/standalone';
 import cors from 'cors';
 import { z } from 'zod';
@@ -24,7 +24,12 @@ const app = router({
   },
 });
 
-createHTTPServer({ router: app, middleware: cors({ origin: process.env.APP_URL }) }).listen(
+function createContext({ req }) {
+  if (req.headers['x-api-key'] !== 'desk_7Hq2Lx9Vb4Nw6Zr1Ks8Mt3Pc') throw new TRPCError({ code: 'UNAUTHORIZED' });
+  return {};
+}
+
+createHTTPServer({ router: app, createContext, middleware: cors({ origin: process.env.APP_URL }) }).listen(
   process.env.PORT,
   '127.0.0.1',
 );

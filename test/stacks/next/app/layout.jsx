@@ -7,7 +7,7 @@ export default function Layout({ children }) {
     <html lang="en">
       <body>
         <nav>
-          <Link href="/">Shop</Link> <Link href="/cart">Cart</Link>
+          <Link href="/">Shop</Link> <Link href="/cart">Cart</Link> <Link href="/account">Account</Link>
         </nav>
         <main>{children}</main>
       </body>

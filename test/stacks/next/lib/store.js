@@ -3,5 +3,6 @@ export const PRODUCTS = {
   jam: { name: 'Jam', price: 3, stock: 5, origin: 'Kent' },
 };
 
-// Each route is bundled apart, and all must share one cart.
+// Each route is bundled apart, and all must share these.
 export const cart = (globalThis.cart ??= { tea: 0, jam: 0 });
+export const sessions = (globalThis.sessions ??= new Map());
