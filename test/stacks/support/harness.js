@@ -68,8 +68,8 @@ function scenarioProject({ name, options }, url) {
         // A screenshot leaves a timer that holds the process for five seconds.
         plugins: { screenshot: { enabled: !process.env.FAILS_AT_END, on: 'fail' } },
         helpers: {
-          // A new browser for each scenario, so that no cookie, storage or cache is left over.
-          ...(await driverHelper('puppeteer', { url: '${url}', restart: true })),
+          // Steps gives each scenario a new context, so there is nothing for CodeceptJS to clear.
+          ...(await driverHelper('puppeteer', { url: '${url}', restart: false, keepBrowserState: true })),
           Steps: { require: '${STACKS}/support/steps.js' },
           MockRequest: ${JSON.stringify(helper)},
         },

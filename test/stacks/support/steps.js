@@ -8,7 +8,10 @@ const locate = (selector) => driver().page.locator(selector).setTimeout(driver()
 export default class Steps {
   #requestsOutside = [];
 
-  _before() {
+  /** A new context shares no cookie, storage or cache, at half the cost of a new browser. CodeceptJS closes it. */
+  async _before() {
+    const context = await driver().browser.createBrowserContext();
+    await driver()._setPage(await context.newPage());
     this.#requestsOutside = [];
     driver().page.on('request', (request) => {
       const { protocol, hostname, href } = new URL(request.url());
