@@ -51,6 +51,7 @@ const codeceptGlobals = Object.fromEntries(
 
 export default typescript.config(
   { ignores: ['dist', 'output', 'bench/node_modules'] },
+  { files: ['**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/*.{ts,mts}'], extends: [typescript.configs.recommended] },

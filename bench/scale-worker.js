@@ -1,5 +1,6 @@
 // Runs in a thread of its own, so that no size collects another's garbage.
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { GCProfiler } from 'node:v8';
 import { parentPort } from 'node:worker_threads';
@@ -8,11 +9,19 @@ import { harFilesIn } from '../test/support/files.js';
 
 const TEXT = 'x'.repeat(1000);
 
-/** With no browser, whose own cost for each request would hide any growth in ours. Every entry has a secret of its own. */
+/** With no browser, whose own cost for each request would hide any growth in ours. Every entry has a secret and a new id. */
 async function roundTrip(entries) {
   const backend = ({ url }) => ({ headers: { 'content-type': 'application/json' }, body: { url, text: TEXT } });
   const { I, fetch, scenario, root } = fakeBrowser({ backend });
-  const call = (n) => fetch(`/items/${n}?api_key=k3y-${n}-made-up`);
+  let id;
+  // A note is written under an id that the page makes up, and then read.
+  const call = async (n) => {
+    if (n % 2 === 0) id = randomUUID();
+    const { text } = await fetch(
+      `${n % 2 === 0 ? 'PUT' : 'GET'} /items/${id}?api_key=k3y-${n}-made-up&_=${Date.now()}`,
+    );
+    assert.ok(text.includes(`/items/${id}?`));
+  };
   const costs = {};
   const time = async (phase, work) => {
     const profiler = new GCProfiler();
@@ -24,7 +33,7 @@ async function roundTrip(entries) {
     costs[phase] = { all: all / entries, collecting: collecting / entries };
   };
   const callAll = async (from) => {
-    for (let n = from; n < entries; n++) assert.ok((await call(n)).text.includes(`/items/${n}?`));
+    for (let n = from; n < entries; n++) await call(n);
   };
   await scenario('scale', async () => {
     await I.startMocking('scale', { mode: 'record' });

@@ -1,10 +1,10 @@
-// Usage: npm test [-- unit runner browser package]
+// Usage: npm test [-- unit runner browser package stacks]
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { ROOT, tempFolder } from './support/files.js';
 
-const STAGES = ['unit', 'runner', 'browser', 'package'];
+const STAGES = ['unit', 'runner', 'browser', 'package', 'stacks'];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : STAGES;
 const totals = { pass: 0, fail: 0, cancelled: 0, skipped: 0 };
 
@@ -12,6 +12,7 @@ const totals = { pass: 0, fail: 0, cancelled: 0, skipped: 0 };
 for (const stage of wanted) {
   if (!STAGES.includes(stage)) throw new Error(`There is no stage "${stage}". The stages: ${STAGES.join(', ')}.`);
   console.log(`\n== ${stage}`);
+  if (stage === 'stacks') await import('./stacks/install.js');
   const tap = path.join(tempFolder(), 'results.tap');
   const reporters = [
     '--test-reporter=spec',

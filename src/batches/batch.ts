@@ -56,7 +56,8 @@ export function joinResponses(batch: Batch, parts: HttpResponse[]): HttpResponse
   return withStatus(withText({ ...first, headers }, batch.join(parts.map(({ body }) => body.toString()))), status);
 }
 
-function isResult(batch: Batch, { status, body, bodyMissing }: HttpResponse): boolean {
+/** Whether a response can stand in a batch's answer as one call's part. */
+export function isResult(batch: Batch, { status, body, bodyMissing }: HttpResponse): boolean {
   if (bodyMissing) return false;
   if (status < 300) return true;
   const text = body.toString();

@@ -37,6 +37,12 @@ export interface Mock extends Rule, MockBehaviour {
   calls: number;
 }
 
+/** A call that a mock has taken. */
+export interface Claim {
+  mock: Mock;
+  call: Call;
+}
+
 export function describeMock({ label, matcher, declaredAt }: Mock): string {
   const place = declaredAt();
   return `${label ?? matcher.text}${place && ` (${place})`}`;

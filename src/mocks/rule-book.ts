@@ -2,7 +2,7 @@ import type { Matcher } from '../matching/matcher';
 import type { RequestView } from '../matching/request-view';
 import type { RequestChanger, ResponseChanger } from './changes';
 import { Holds } from './holds';
-import type { Call, Mock, MockBehaviour, Rule } from './mock';
+import type { Claim, Mock, MockBehaviour, Rule } from './mock';
 import { MockList } from './mock-list';
 
 /** Everything that the steps have declared. */
@@ -17,7 +17,7 @@ export class RuleBook {
   }
 
   /** Takes a call from the newest mock that matches. Counting here, with nothing awaited, keeps concurrent calls exact. */
-  claim(view: RequestView, resourceType: string, isPreflight: boolean): { mock: Mock; call: Call } | undefined {
+  claim(view: RequestView, resourceType: string, isPreflight: boolean): Claim | undefined {
     for (const mock of this.mocks.candidates(view)) {
       const params = isLive(mock) ? mock.matcher.match(view) : undefined;
       if (!params || (isPreflight && !mock.matcher.namesMethod('OPTIONS')) || mock.has?.(view, 'request') === false)

@@ -45,7 +45,14 @@ export class Rehearsal {
     this.fresh = turnsOf(fresh, () => undefined, splits);
     if (old.length === 0) return;
     const racing = turnsThatRaceWithWrites(this.fresh);
-    for (const turn of this.fresh) this.#ask(turn, racing.has(turn));
+    // An answer is compared when it came, since a long poll's may hold a value that a later request made up.
+    let open: [answeredAt: number, compare: () => void][] = [];
+    for (const turn of this.fresh) {
+      open = open.filter(([answeredAt, compare]) => answeredAt > turn.sentAt || compare());
+      const compare = this.#ask(turn, racing.has(turn));
+      if (compare) open.push([turn.answeredAt, compare]);
+    }
+    for (const [, compare] of open) compare();
   }
 
   /** The recorded values that the page has made up anew, with what each is now. */
@@ -61,18 +68,23 @@ export class Rehearsal {
     return this.satisfied.size === this.fresh.length;
   }
 
-  /** Whether every old answer was asked for, but for one of two that the page had asked for side by side. */
+  /** Whether every old answer was asked for, but for reads that a race decided: beside a write, or beside their twin. */
   get isAllAsked(): boolean {
-    const isTwin = (turn: Turn) =>
-      [turn.previousOfKind, nextOfKind.get(turn)].some(
-        (other) => other && this.#given.has(other) && overlap(turn, other) && other.digest === turn.digest,
-      );
     const { turns } = this.#old;
+    const racing = turnsThatRaceWithWrites(turns);
+    const isByChance = (turn: Turn) =>
+      [turn.previousOfKind, nextOfKind.get(turn)].some(
+        (other) =>
+          other &&
+          this.#given.has(other) &&
+          (racing.has(turn) || (overlap(turn, other) && other.digest === turn.digest)),
+      );
     const nextOfKind = new Map(turns.map((turn) => [turn.previousOfKind, turn]));
-    return turns.every((turn) => this.#given.has(turn) || !turn.isAnswered || (!turn.isWrite && isTwin(turn)));
+    return turns.every((turn) => this.#given.has(turn) || !turn.isAnswered || (!turn.isWrite && isByChance(turn)));
   }
 
-  #ask(turn: Turn, isRacing: boolean): void {
+  /** Returns how to compare the answers, if they are to be compared. */
+  #ask(turn: Turn, isRacing: boolean): (() => void) | undefined {
     const { read } = this.rules;
     const question: Question = { request: turn.request, read, fields: read(turn.request), clock: turn.clock };
     const series = this.#seriesFor(question);
@@ -88,14 +100,17 @@ export class Rehearsal {
     if (!this.#given.has(given) && given.isAnswered === turn.isAnswered) this.partners.set(turn, given);
     this.#given.add(given);
     if (!this.#hasSameSecrets(turn, given)) return;
-    if (isCutOff || (!turn.isAnswered && !given.isAnswered) || this.#isSameAnswer(call, given, turn)) {
-      this.satisfied.set(turn, 'by its partner');
-      return;
-    }
-    // A read that ran beside a write may see the state before it or after it.
-    const position = series.turns.indexOf(given);
-    const nearby = isRacing ? series.turns.slice(Math.max(0, position - RACE_REACH), position + RACE_REACH) : [];
-    if (nearby.some((other) => this.#isSameAnswer(call, other, turn))) this.satisfied.set(turn, 'by a race');
+    return () => {
+      if (this.#wouldStall(call)) return;
+      if (isCutOff || (!turn.isAnswered && !given.isAnswered) || this.#isSameAnswer(call, given, turn)) {
+        this.satisfied.set(turn, 'by its partner');
+        return;
+      }
+      // A read that ran beside a write may see the state before it or after it.
+      const position = series.turns.indexOf(given);
+      const nearby = isRacing ? series.turns.slice(Math.max(0, position - RACE_REACH), position + RACE_REACH) : [];
+      if (nearby.some((other) => this.#isSameAnswer(call, other, turn))) this.satisfied.set(turn, 'by a race');
+    };
   }
 
   #seriesFor(question: Question): Series | undefined {
@@ -106,6 +121,12 @@ export class Rehearsal {
       series = old.seriesFor(question);
     }
     return series instanceof Series ? series : undefined;
+  }
+
+  /** Whether replay would hold the answer for a request that came after it this time, and not by a narrow race. */
+  #wouldStall({ choice: { turn, waitsFor } }: Call): boolean {
+    const isRace = ({ sentAt, answeredAt }: Turn) => answeredAt > turn.sentAt && sentAt - turn.sentAt < BRIEFLY_MS;
+    return waitsFor?.turns.some((cause) => this.#old.progress.isMissing(cause) && !isRace(cause)) ?? false;
   }
 
   #isSameAnswer(call: Call, old: Turn, fresh: Turn): boolean {

@@ -85,7 +85,7 @@ function hasSameOrder(fresh: Entry[], fitted: Entry[]): boolean {
       .sort((a, b) => a - b);
     return entries
       .flatMap(timesOf)
-      .map((time) => countBefore(writes, time, (each) => each))
+      .map((time) => [time, time + 1e-6].map((limit) => countBefore(writes, limit, (each) => each)))
       .join();
   };
   return orderOf(fresh) === orderOf(fitted);

@@ -33,7 +33,7 @@ export function marksOf(
     if (field.startsWith('path.') || (value.length >= 8 && !parseTime(plainField(value)))) marks.set(field, value);
   for (const { field, index, slot, text } of fillings) {
     const isByChance = slot.kind === 'time' && !slot.mayBeGiven && !parseTime(slot.text)!.isPrecise;
-    if (!slot.isIdentity && !isByChance) marks.set(`${field}#${index}`, text);
+    if (!slot.isIdentity && !isByChance && !field.includes(slot.text)) marks.set(`${field}#${index}`, text);
   }
   return marks;
 }

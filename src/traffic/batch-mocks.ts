@@ -1,10 +1,10 @@
-import { joinResponses, splitResponse, textOf } from '../batches/batch';
+import { isResult, joinResponses, splitResponse, textOf } from '../batches/batch';
 import { readGraphQLBatch, toJsonArray } from '../batches/graphql';
 import { withText, type Batch } from '../batches/protocol';
 import { jsonItems } from '../http/json-leaves';
 import { withoutHeaders, type HttpResponse } from '../http/message';
 import { RequestView } from '../matching/request-view';
-import type { Call, Mock } from '../mocks/mock';
+import type { Claim, Mock } from '../mocks/mock';
 import type { RuleBook } from '../mocks/rule-book';
 import type { Exchange } from './exchange';
 import { replyWith } from './replies';
@@ -14,7 +14,7 @@ export interface MockedCalls {
   whole: RequestView;
   batch: Batch;
   /** For each call, the mock that has it. */
-  claims: ({ mock: Mock; call: Call } | undefined)[];
+  claims: (Claim | undefined)[];
   /** The other calls, as a batch of their own. */
   rest: RequestView | undefined;
 }
@@ -37,46 +37,44 @@ export function claimCalls({ view, request, resourceType }: Exchange, rules: Rul
   return { whole: view, batch, claims, rest };
 }
 
-/** The mocks' answers, each as it would be for its call alone. */
-export function answerCalls(
-  { claims, whole }: MockedCalls,
+/** For each call, what its mock answers. Or one answer for the whole batch, where a mock gives that. */
+export async function answerCalls(
+  { claims, whole, batch }: MockedCalls,
   stopped: AbortSignal,
-): Promise<(HttpResponse | undefined)[]> {
-  const answerOne = async (claim: MockedCalls['claims'][number], index: number) => {
-    if (!claim) return undefined;
-    const { mock, call } = claim;
-    // A reply may be written for the whole batch: a function then trips over a single call, and the body is an array.
-    const response = await replyWith(mock.answer, call, stopped).catch((error: unknown) => {
+): Promise<(HttpResponse | undefined)[] | HttpResponse> {
+  const answerOne = async ({ mock, call }: Claim) => {
+    try {
+      return await replyWith(mock.answer, call, stopped);
+    } catch (error) {
       if (!(error instanceof TypeError)) throw error;
-      return replyWith(
-        mock.answer,
-        { ...call, view: whole, seen: () => whole.toSeen(call.seen().params, call.number) },
-        stopped,
-      ).catch(() => Promise.reject(error));
-    });
-    const items = jsonItems(response.body.toString());
-    const item = items?.length === claims.length ? items[index] : items?.length === 1 ? items[0] : undefined;
-    return item === undefined ? response : withText(response, item);
+      // A function that was written for the whole batch trips over a single call.
+      const seen = () => whole.toSeen(call.seen().params, call.number);
+      return replyWith(mock.answer, { ...call, view: whole, seen }, stopped).catch(() => Promise.reject(error));
+    }
   };
-  return Promise.all(claims.map(answerOne));
+  const answers = await Promise.all(claims.map(async (claim) => claim && answerOne(claim)));
+  const itemsOf = ({ body }: HttpResponse) => jsonItems(body.toString());
+  const forAll = answers.find(
+    (answer) => answer && (!isResult(batch, answer) || itemsOf(answer)?.length === claims.length),
+  );
+  return (
+    forAll ??
+    answers.map((answer) => (answer && itemsOf(answer)?.length === 1 ? withText(answer, itemsOf(answer)![0]!) : answer))
+  );
 }
 
 export function joinWithRest(
   mocked: MockedCalls,
   answers: (HttpResponse | undefined)[],
-  rest: HttpResponse | undefined,
+  rest?: HttpResponse,
 ): HttpResponse {
   const request = mocked.rest?.request;
   const others = rest && splitResponse(readGraphQLBatch(request!, textOf(request!))!, rest);
   if (rest && !others) return rest;
-  const headers = others?.[0]?.headers;
-  // The server's headers are the ones to keep, as they have its CORS rules.
+  // The server's headers win, as they have its CORS rules.
+  const headers = withoutHeaders(rest?.headers ?? {}, ['set-cookie']);
   const parts = answers.map((answer) =>
-    answer ? { ...answer, headers: { ...answer.headers, ...headers, ...pickCookies(answer) } } : others!.shift()!,
+    answer ? { ...answer, headers: { ...answer.headers, ...headers } } : others!.shift()!,
   );
   return joinResponses(mocked.batch, parts);
-}
-
-function pickCookies({ headers }: HttpResponse): HttpResponse['headers'] {
-  return headers['set-cookie'] ? { 'set-cookie': headers['set-cookie'] } : {};
 }

@@ -61,7 +61,7 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
 }
 
 async function answerInParts(
-  { mocked, rest }: Extract<Outcome, { kind: 'part mock' }>,
+  { mocked, decideRest }: Extract<Outcome, { kind: 'part mock' }>,
   delivery: Delivery,
   context: TrafficContext,
 ): Promise<HttpResponse> {
@@ -70,22 +70,21 @@ async function answerInParts(
   const mocks = [...new Set(mocked.claims.flatMap((claim) => claim?.mock ?? []))];
   exchange.attribute(mocks[0]!.source === 'blocked' ? 'blocked' : 'mock', () => mocks.map(describeMock).join(', '));
   exchange.callCount = mocked.claims.find(Boolean)!.call.number;
-  const answerMocked = async () => {
-    const answers = await answerCalls(mocked, signal);
-    for (const [index, answer] of answers.entries())
-      if (answer) noteAnswered(mocked.batch.calls[index]!, answer, context);
-    return answers;
-  };
-  if (!rest) {
+  const answers = await answerCalls(mocked, signal);
+  const isWhole = !Array.isArray(answers);
+  if (isWhole) noteAnswered(exchange.request, answers, context);
+  else answers.forEach((answer, index) => answer && noteAnswered(mocked.batch.calls[index]!, answer, context));
+  if (isWhole || !mocked.rest) {
     const passage = await polly.enter(exchange.request, true);
-    if ('status' in passage) return passage;
-    return passage.finish('intercept', async () => joinWithRest(mocked, await answerMocked(), undefined));
+    const answer = () => Promise.resolve(isWhole ? answers : joinWithRest(mocked, answers));
+    return 'status' in passage ? passage : passage.finish('intercept', answer);
   }
   exchange.note(`Part of this batch was answered by the mock ${exchange.answeredBy!()}.`);
   exchange.answeredBy = undefined;
   delivery.wantsWholeResponse = true;
-  const [answers, others] = await Promise.all([answerMocked(), answerOf(rest, delivery, context)]);
-  noteWrite(rest, mocked.rest!.request, others, context);
+  const rest = await decideRest(mocked.rest);
+  const others = await answerOf(rest, delivery, context);
+  noteWrite(rest, mocked.rest.request, others, context);
   return withCors(exchange.request, joinWithRest(mocked, answers, others));
 }
 
@@ -145,7 +144,7 @@ async function goLive(passage: Passage, delivery: Delivery, context: TrafficCont
     rules.responseChanges.some(({ matcher }) => matcher.match(view));
   const isKept =
     /^(xhr|ping)$/.test(resourceType) ||
-    isReadForIds(resourceType, context) ||
     (settings.isRecordedType(resourceType) && !exchange.isPreflight && !settings.allow?.match(view));
-  return delivery.send(outgoing, mayBeChanged ? 'whole' : isKept ? 'body' : 'head');
+  const least = isReadForIds(resourceType, context) ? 'text' : 'head';
+  return delivery.send(outgoing, mayBeChanged ? 'whole' : isKept ? 'body' : least);
 }

@@ -23,7 +23,7 @@ export interface MockAnswer {
 /** Who answers a request. */
 export type Outcome =
   | { kind: 'mock'; passage: Passage; mock: MockAnswer }
-  | { kind: 'part mock'; mocked: MockedCalls; rest: Outcome | undefined }
+  | { kind: 'part mock'; mocked: MockedCalls; decideRest: (rest: RequestView) => Promise<Outcome> }
   | { kind: 'route'; response: HttpResponse }
   | { kind: 'live' | 'record' | 'block' | 'declined prefetch'; passage: Passage }
   | { kind: 'replay'; passage: Passage; playback: Playback }
@@ -42,7 +42,7 @@ export async function decide(delivery: Delivery, context: TrafficContext): Promi
   // Mocks that name an operation take their calls out of a batch. What is left goes on as a smaller batch.
   const mocked = claimCalls(exchange, context.rules);
   if (!mocked) return decideOn(exchange.view, exchange, context);
-  return { kind: 'part mock', mocked, rest: mocked.rest && (await decideOn(mocked.rest, exchange, context)) };
+  return { kind: 'part mock', mocked, decideRest: (rest) => decideOn(rest, exchange, context) };
 }
 
 async function decideOn(

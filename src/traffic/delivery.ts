@@ -26,6 +26,7 @@ export class Delivery {
   /** It has outlasted one wait for requests in flight, as a long poll does. */
   isOverdue = false;
   #live: LiveResponse | undefined;
+  #want: Want | undefined;
 
   constructor(
     readonly exchange: Exchange,
@@ -77,6 +78,7 @@ export class Delivery {
   async send(outgoing: Outgoing, want: Want): Promise<HttpResponse> {
     this.#refuseIfSettled();
     this.stage = 'live';
+    this.#want = want;
     try {
       this.#live = await sendLive(this.paused, this.cookies, outgoing, want, this.context.signal);
     } catch (error) {
@@ -105,7 +107,7 @@ export class Delivery {
     const response = needsCors ? withCors(request, answer) : answer;
     exchange.response = answer;
     exchange.answeredAt = moment();
-    this.stage = !live ? 'settled' : isStreamType(contentTypeOf(answer)) ? 'open' : 'live';
+    this.stage = !live ? 'settled' : isStreamType(contentTypeOf(answer)) || this.#want === 'text' ? 'open' : 'live';
     if (this.stage === 'open') this.context.log.changes.announce();
     if (live && response === live.response) await live.deliver();
     else if (live && response.bodyMissing) await live.deliver(response);

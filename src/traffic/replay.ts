@@ -42,7 +42,7 @@ export async function replay(
   const waiting = playback.wait(() => delivery.whenDropped());
   if (waiting) {
     await delivery.whileOpen(waiting);
-    // A request that the page did not drop this time has been given another entry.
+    // The wait may have ended with another entry.
     attribute(playback, recording, exchange);
   }
   for (const call of playback.calls) takeNotes(call, recording, exchange, context);

@@ -2,10 +2,10 @@ import type { BrowserCookie } from '../http/cookies';
 import type { AbortReason, HttpRequest, HttpResponse, ResponseHead } from '../http/message';
 
 /**
- * How much of a live response is wanted: its `head`; its `body` too, taken without holding a stream back;
- * or the `whole` of it before the page gets any, so that it can be replaced.
+ * How much of a live response is wanted: its `head`; its `text` too, read once the page has it and not byte-true;
+ * its `body`, taken without holding a stream back; or the `whole` of it before the page gets any, so that it can be replaced.
  */
-export type Want = 'head' | 'body' | 'whole';
+export type Want = 'head' | 'text' | 'body' | 'whole';
 
 export interface LiveResponse {
   /** What is known while the page still waits. It says `bodyMissing` when the body comes later or not at all. */

@@ -12,10 +12,11 @@ const toBytes = (body = '') =>
  * The real steps over a transport with no browser, for logic that no browser takes part in.
  * `backend` stands for the network: it gets a request and returns `{ status, headers, body }`.
  */
-export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], ...config } = {}) {
+export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], isDebugging = false, ...config } = {}) {
   const root = tempFolder();
   const warnings = [];
   const hits = [];
+  const debugLines = [];
   let listener;
   const transport = {
     seesPreflights: true,
@@ -30,7 +31,7 @@ export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], ...c
     browsers: () => [browser],
     currentStep: () => () => '',
     warn: (message) => warnings.push(message),
-    debugger: () => undefined,
+    debugger: () => (isDebugging ? (line) => debugLines.push(line) : undefined),
     endsOnStop: false,
   };
   const session = new Session(host, {
@@ -71,6 +72,9 @@ export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], ...c
     });
   }
 
+  const text = async (...call) => (await fetch(...call)).text;
+  const json = async (...call) => JSON.parse(await text(...call));
+
   /** Runs `body` as a test runner would. Rejects with what fails the scenario. */
   async function scenario(title, body) {
     await session.beginScenario(title, title);
@@ -91,7 +95,25 @@ export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], ...c
     (mode) =>
     (body, { title = 'scenario', name = 'Test', ...options } = {}) =>
       scenario(title, async () => (await I.startMocking(name, { mode, ...options }), body()));
-  return { I, session, fetch, scenario, record: inMode('record'), replay: inMode('replay'), root, warnings, hits };
+  return {
+    I,
+    session,
+    fetch,
+    text,
+    json,
+    scenario,
+    record: inMode('record'),
+    replay: inMode('replay'),
+    root,
+    warnings,
+    hits,
+    debugLines,
+  };
+}
+
+/** Whether a request is still unanswered once everything that needs no timer has run. */
+export function isPending(response) {
+  return Promise.race([response.then(() => false), new Promise((resolve) => setImmediate(resolve, true))]);
 }
 
 /** A HAR file's content, as another tool might write it. */

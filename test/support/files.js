@@ -45,3 +45,8 @@ export function editLog(file, edit) {
   edit(log);
   writeFileSync(file, JSON.stringify({ log }, null, 2));
 }
+
+/** The one recording in a folder, as text. */
+export function recordingIn(folder) {
+  return readFileSync(harFilesIn(folder)[0], 'utf8');
+}

@@ -7,6 +7,8 @@ import { LATE_MS, type Progress } from './progress';
 const LEFT_OPEN_MS = 1000;
 /** A page that asks again within this time of an answer is in a loop. */
 const AT_ONCE_MS = 250;
+/** How far a read may get ahead of a write that the page sent just before it. */
+const OVERTAKING_MS = 100;
 /** How many states ahead a write is looked for that has come out of turn. */
 const STATES_AHEAD = 5;
 
@@ -47,7 +49,7 @@ export class ByCause implements Order {
     if (!this.#isFeed && !turns[0]!.isWrite) this.#findStates();
   }
 
-  next(): Choice {
+  next(mayBeEarly = true): Choice {
     this.#taken++;
     while (this.turns[this.#next]?.isUsed) this.#next++;
     if (this.#answered.length === 0) return { turn: this.turns[this.#next] ?? this.turns.at(-1)!, staysPending: true };
@@ -66,10 +68,16 @@ export class ByCause implements Order {
       });
     }
     if (this.#next < blocked.index) return this.#take();
-    // It was answered while these were on their way, so the page may not ask again after them.
-    if (missing.every(({ answeredAt }) => answeredAt > blocked.turn.sentAt))
+    const { turn, previous } = blocked;
+    if (
+      missing.some(({ sentAt }) => sentAt > turn.sentAt) &&
+      missing.every(({ answeredAt }) => answeredAt > turn.sentAt)
+    )
       return this.#enter(blocked, blocked.causes);
-    if (!this.#hasWaitedEnough(blocked, missing)) return { turn: blocked.previous, isRepeat: true };
+    // It was sent right behind these writes, and may have overtaken them this time.
+    if (mayBeEarly && missing.every(({ answeredAt }) => answeredAt > turn.sentAt))
+      return { turn: previous, pauseMs: OVERTAKING_MS, instead: () => this.next(false) };
+    if (!this.#hasWaitedEnough(blocked, missing)) return { turn: previous, isRepeat: true };
     const givenUp = this.progress.giveUp(missing);
     return { ...this.#enter(blocked, NO_CAUSES), givenUp };
   }
@@ -131,7 +139,7 @@ export class ByCause implements Order {
   #causesOf(turn: Turn): Causes {
     const previous = this.#answeredBefore(this.#next - 1);
     if (turn.isWrite && !(this.#isFeed && previous)) return this.finder.ofWrite(turn);
-    if (!previous) return this.finder.ofFirstRead(turn);
+    if (!previous) return this.finder.ofFirstRead(turn, (write) => this.progress.isMissing(write));
     if (!this.#isFeed && turn.digest === previous.digest) return NO_CAUSES;
     const causes = this.finder.ofChange(turn, previous);
     // A state's own causes have been seen to.

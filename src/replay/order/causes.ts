@@ -39,13 +39,24 @@ export class CauseFinder {
       ...between(this.#writesByAnswer, previous.sentAt, turn.sentAt, answeredAt),
     ];
     const writes = [...new Set([...since, ...this.#writesDuring(turn)])].filter(({ kind }) => kind !== turn.kind);
-    return this.#withTrigger(turn, this.#likeliest(turn, previous, writes));
+    // The answer before may have seen a write that ran beside it, so such a write must not rule out a later one.
+    const isLater = ({ sentAt }: Turn) => sentAt > previous.answeredAt;
+    const later = this.#likeliest(turn, previous, writes.filter(isLater));
+    const beside = this.#likeliest(
+      turn,
+      previous,
+      writes.filter((write) => !isLater(write)),
+    );
+    if (later.turns.length === 0) return this.#withTrigger(turn, { ...beside, passedOver: later.passedOver });
+    return beside.areEvident ? { ...later, turns: [...beside.turns, ...later.turns] } : later;
   }
 
   /** For the first answer to a read. Of all the writes before it, only those that evidently concern it count. */
-  ofFirstRead(turn: Turn): Causes {
+  ofFirstRead(turn: Turn, isMissing: (write: Turn) => boolean): Causes {
     if (isStaticFile(turn)) return NO_CAUSES;
-    const before = this.#likeliest(turn, undefined, between(this.#writes, -Infinity, turn.sentAt, sentAt));
+    const writes = between(this.#writes, -Infinity, turn.sentAt, sentAt);
+    // Weighing them is most of the cost of a request, and as a rule they have all come.
+    const before = writes.some(isMissing) ? this.#likeliest(turn, undefined, writes) : NO_CAUSES;
     const during = this.#withTrigger(turn, this.#likeliest(turn, undefined, this.#writesDuring(turn)));
     const earlier = before.areEvident ? before.turns.filter(({ kind }) => kind.size < PERIODIC) : [];
     return { ...during, turns: [...earlier, ...during.turns] };
@@ -74,7 +85,8 @@ export class CauseFinder {
     const evident = [...onResource, ...this.#evidence.showingIn(turn, previous, others)];
     if (evident.length > 0) return { turns: evident, areEvident: true, passedOver };
     const rare = others.filter(({ kind }) => kind.size < PERIODIC);
-    return { turns: rare.length > 0 ? rare : others, areEvident: false, passedOver };
+    const isLikely = (write: Turn) => rare.length === 0 || rare.includes(write) || write.sentAt > turn.sentAt;
+    return { turns: others.filter(isLikely), areEvident: false, passedOver };
   }
 
   /** A write that had come once already while the request was open, and did not end it, is not what it waited for. */

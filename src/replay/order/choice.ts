@@ -7,7 +7,7 @@ export interface Choice {
   waitsFor?: { turns: Turn[]; ms: number };
   /** The answer waits this long in any case. */
   pauseMs?: number;
-  /** The page dropped this request when it was recorded. If it has not after the pause, it gets this answer. */
+  /** The choice is made again after the pause, unless the page has dropped the request by then. */
   instead?: () => Choice;
   /** No answer comes. */
   staysPending?: boolean;

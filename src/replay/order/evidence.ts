@@ -71,7 +71,8 @@ function answerWords(turn: Turn): Set<string> {
 /** Values only: keys and a GraphQL document name fields, which any answer may have. */
 function sentWords({ request }: Turn): string[] {
   const text = textOf(request).slice(0, READ_BYTES);
-  const values = [...new URLSearchParams(splitUrl(request.url).query).values()];
+  const { path, query } = splitUrl(request.url);
+  const values = [...path.split('/').filter((segment) => /\d/.test(segment)), ...new URLSearchParams(query).values()];
   if (!isJsonDocument(text)) values.push(decode(text));
   else
     for (const { path, kind, value } of jsonLeaves(text))

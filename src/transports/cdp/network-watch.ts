@@ -2,6 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { deferred, ignore, within } from '../../base/waiting';
 import { missingBody, toHeaderMap, type HeaderMap, type ResponseBody } from '../../http/message';
+import { SLOW_BROWSER_MS } from '../transport';
 import type { Target } from './targets';
 
 /** A page inside a synchronous XHR cannot answer, and such a response is no stream anyway. */
@@ -55,12 +56,17 @@ export class NetworkWatch {
     if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
     if (this.#size >= this.#expectedSize) return { body: Buffer.concat(this.#chunks.splice(0)) };
     // An XHR that asks for a Blob gets its bytes past the stream.
-    const asked = this.streamedBy!.session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', {
-      requestId: this.requestId,
-    });
-    const stored = await asked.catch(ignore);
-    const body = Buffer.from(stored?.body ?? '', stored?.base64Encoded ? 'base64' : 'utf8');
-    return body.length === this.#expectedSize ? { body } : missingBody('the browser withheld its body');
+    const body = await this.storedBody([this.streamedBy!]);
+    return body?.length === this.#expectedSize ? { body } : missingBody('the browser withheld its body');
+  }
+
+  /** The body as one of the targets has kept it. A text has been decoded, so its bytes may not be the server's. */
+  async storedBody(targets: Target[]): Promise<Buffer | undefined> {
+    const asked = targets.map(({ session }) =>
+      session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', { requestId: this.requestId }),
+    );
+    const stored = await within(SLOW_BROWSER_MS, Promise.any(asked).catch(ignore));
+    return stored && Buffer.from(stored.body, stored.base64Encoded ? 'base64' : 'utf8');
   }
 
   #add(base64: string): void {

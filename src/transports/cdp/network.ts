@@ -9,6 +9,8 @@ import { Targets, type Target, type TargetListener } from './targets';
 const REST_AFTER_REQUESTS = 50;
 /** A keepalive request outlives its document, and its response may be about to come. */
 const KEEPALIVE_MS = 250;
+/** While recording, the browser keeps bodies up to this size, so that a page or a script can be read after it has loaded. */
+const KEPT_BYTES = 32 * 1024 * 1024;
 
 /** The Network domain on every target: it gets past caches and service workers, and feeds each NetworkWatch. */
 export class Network implements TargetListener {
@@ -41,9 +43,10 @@ export class Network implements TargetListener {
     if (this.#watches.get(requestId) === watch) this.#watches.delete(requestId);
   }
 
-  wake(): void {
+  /** `anew` also renews the settings that depend on whether anything is being recorded. */
+  wake(anew = false): void {
     this.#unwatchedInARow = 0;
-    if (this.#isOn) return;
+    if (this.#isOn && !anew) return;
     this.#isOn = true;
     for (const target of this.targets.all) this.#enable(target);
   }
@@ -139,8 +142,9 @@ export class Network implements TargetListener {
 
   /** Not awaited: a new tab answers only after its first request, which is waiting for us. */
   #enable({ session }: Target): void {
+    const kept = this.listener.isRecording() ? KEPT_BYTES : 0;
     session
-      .send('Network.enable', { maxTotalBufferSize: 0, maxResourceBufferSize: 0, maxPostDataSize: 1 })
+      .send('Network.enable', { maxTotalBufferSize: 2 * kept, maxResourceBufferSize: kept, maxPostDataSize: 1 })
       .catch(ignore);
     // Each is set only where the domain never rests. Switched in the middle of a load, they make the page fetch its preloads twice.
     session.send('Network.setCacheDisabled', { cacheDisabled: this.listener.isRecording() }).catch(ignore);

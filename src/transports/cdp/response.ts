@@ -35,6 +35,7 @@ export class CdpResponse implements LiveResponse {
   response: HttpResponse;
   /** The page was given something else, so what it reports says nothing of the server's response. */
   isReplaced = false;
+  #readsAfterwards = false;
   #lateBody: Promise<ResponseBody> | undefined;
 
   constructor(
@@ -63,6 +64,11 @@ export class CdpResponse implements LiveResponse {
   async complete(cutShort: Promise<void>): Promise<HttpResponse> {
     const { link, watch } = this;
     try {
+      if (this.#readsAfterwards) {
+        await Promise.race([watch.ended.promise, cutShort]);
+        const body = await watch.storedBody(link.network.targets.all);
+        return body ? { ...this.response, body, bodyMissing: undefined } : this.response;
+      }
       const response = this.#lateBody ? await this.#withLateBody(this.#lateBody, cutShort) : this.response;
       const patience = link.isRecording() && this.pause.networkId ? NETWORK_EVENT_MS : 0;
       const error = this.isReplaced ? undefined : await this.#errorInPage(response, patience, cutShort);
@@ -79,7 +85,8 @@ export class CdpResponse implements LiveResponse {
   async #takeBody(want: Want): Promise<ResponseBody> {
     const { response, pause } = this;
     if (isRedirect(response) || !allowsBody(pause.request.method, response.status)) return { body: NO_BODY };
-    if (want === 'head') return missingBody(NOT_KEPT);
+    this.#readsAfterwards = want === 'text';
+    if (want === 'head' || want === 'text') return missingBody(NOT_KEPT);
     const length = Number(headerOf(response, 'content-length'));
     if (length > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
     const [type, resourceType] = [contentTypeOf(response), toResourceType(pause.resourceType)];

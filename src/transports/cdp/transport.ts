@@ -41,7 +41,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
     seesPreflights: true,
     async refresh() {
       const isRecording = listener.isRecording();
-      if (isRecording) network.wake();
+      if (isRecording) network.wake(!wasRecording);
       if (!mayHaveCached && isRecording === wasRecording) return;
       wasRecording = isRecording;
       mayHaveCached = false;
