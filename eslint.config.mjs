@@ -22,6 +22,7 @@ const LAYERS = [
   'batches',
   'transports',
   'http',
+  'page',
   'base',
 ];
 

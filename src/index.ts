@@ -16,6 +16,8 @@ namespace MockRequest {
   export type RequestMatch = Matching.RequestMatch;
   export type SeenRequest = Matching.SeenRequest;
   export type SeenResponse = Matching.SeenResponse;
+  export type SeenMessage = Matching.SeenMessage;
+  export type MockedSocket = Mocks.MockedSocket;
   export type Reply = Mocks.Reply;
   export type ReplyData = Mocks.ReplyData;
   export type RequestChanges = Mocks.RequestChanges;

@@ -10,6 +10,8 @@ export const LIMITS = {
   jsonDepth: 500,
   logBytes: 256 * MB,
   logRequests: 100_000,
+  messageBytes: 16 * MB,
+  connectionMessages: 100_000,
 };
 
 export const BODY_TOO_LARGE = `its body is over the body size limit of ${formatSize(LIMITS.bodyBytes)}`;

@@ -9,7 +9,7 @@ export function countDown(ms: number, onEnd: () => void): () => void {
   const wait = (left: number) => {
     timer = left > TICK_MS ? setTimeout(wait, TICK_MS, left - TICK_MS) : setTimeout(onEnd, left);
   };
-  wait(ms);
+  if (ms !== Infinity) wait(ms);
   return () => clearTimeout(timer);
 }
 

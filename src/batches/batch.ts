@@ -39,7 +39,10 @@ export function batchIn(request: HttpRequest): Batch | undefined {
 
 /** The response that each call would have got alone. Undefined if the server answered the batch as a whole. */
 export function splitResponse(batch: Batch, response: HttpResponse): HttpResponse[] | undefined {
-  const isWhole = response.bodyMissing || (response.status >= 300 && !batch.statusOf);
+  const isWhole =
+    response.bodyMissing ||
+    (response.flow && response.flow.end !== 'complete') ||
+    (response.status >= 300 && !batch.statusOf);
   const bodies = isWhole ? undefined : batch.split(response.body.toString());
   return bodies?.map((body) => withStatus(withText(response, body), batch.statusOf?.(body) ?? response.status));
 }

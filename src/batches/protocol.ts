@@ -15,5 +15,5 @@ export interface Batch {
 export type BatchReader = (request: HttpRequest, text: string) => Batch | undefined;
 
 export function withText<T extends HttpRequest | HttpResponse>(message: T, text: string): T {
-  return { ...message, body: Buffer.from(text) };
+  return { ...message, body: Buffer.from(text), ...('status' in message && { flow: undefined, feed: undefined }) };
 }

@@ -56,13 +56,15 @@ export async function importHar(
     `Wrote ${json.file}: ${count(json.entries, 'entry', 'entries')}, ${count(json.secrets, 'secret')} redacted.`,
   ];
   if (json.skipped > 0)
-    lines.push(`Left out ${json.skipped}: preflights, repeats answered from the cache, and what is not HTTP.`);
+    lines.push(
+      `Left out ${json.skipped}: preflights, repeats answered from the cache, and what is neither HTTP nor a WebSocket.`,
+    );
   if (unservable.length > 0) lines.push('These cannot be served:', ...unservable.map((line) => `  ${line}`));
   return { json, text: lines.join('\n') };
 }
 
 function isCall({ request }: Entry): boolean {
-  return /^(https?:)?\//i.test(request.url) && !announcedBy(request);
+  return /^(https?:|wss?:)?\//i.test(request.url) && !announcedBy(request);
 }
 
 function parseOrigins(pairs: string[]): Origins | undefined {

@@ -3,14 +3,20 @@ import path from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { minBy } from '../base/collections';
 import { displayPath } from '../base/read-file';
-import { formatSize } from '../base/text';
-import { NetworkError } from '../http/message';
+import { formatSize, shorten } from '../base/text';
+import { NetworkError, type HttpResponse } from '../http/message';
 import { redactorFor } from '../recording/capture';
 import { renderReport } from '../report/page';
-import type { ReportedRequest } from '../report/rows';
+import { messageLines, type ReportedRequest } from '../report/rows';
 import { UsageError, type Outcome } from './command';
 import { recordingsIn, type Stored } from './folder';
 import { formatAge, formatTable, toIsoDate } from './format';
+import { readSocketLog } from '../har/connections';
+import type { Entry } from '../har/entry';
+import { contentTypeOf } from '../http/body';
+import { isEventStream } from '../http/flow';
+import type { Message } from '../http/socket';
+import { EventStreamParser } from '../page/event-stream';
 
 export function show(folder: string, wanted: string, html: string | boolean | undefined): Outcome {
   const { name, file, har, error } = findRecording(folder, wanted);
@@ -26,6 +32,7 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     return {
       request: entry.request,
       ...ending,
+      messages: messagesOf(entry, outcome),
       source: 'entry',
       answeredBy: () => entry.har._scenario ?? '',
       startedAt,
@@ -43,7 +50,7 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     writeFileSync(target, renderReport(name, requests, mask));
     return { json: { name, report: target }, text: `Wrote ${displayPath(target)}` };
   }
-  const entries = requests.map(({ request, response, error, startedAt, answeredBy }) => ({
+  const entries = requests.map(({ request, response, error, startedAt, answeredBy, messages = [] }) => ({
     method: request.method,
     url: mask.text(request.url),
     status: response?.status ?? null,
@@ -51,6 +58,7 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     bytes: response?.body.length ?? 0,
     recordedAt: toIsoDate(startedAt || NaN),
     scenario: answeredBy!() || null,
+    ...(messages.length > 0 && { messages: messageLines(messages, mask) }),
   }));
   const rows = entries.map(({ method, url, status, error, bytes, recordedAt, scenario }, index) => [
     String(index + 1),
@@ -60,8 +68,19 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     formatAge(Date.parse(recordedAt ?? '')),
     scenario ?? '',
   ]);
-  const table = formatTable([['#', 'Request', 'Status', 'Size', 'Age', 'Scenario'], ...rows]);
+  const table = formatTable([['#', 'Request', 'Status', 'Size', 'Age', 'Scenario'], ...rows])
+    .split('\n')
+    .flatMap((line, index) => [
+      line,
+      ...(entries[index - 1]?.messages ?? []).map((text) => `     ${shorten(text.replace(/\s/g, ' '), 160)}`),
+    ])
+    .join('\n');
   return { json: { name, file: displayPath(file), entries }, text: `${name}  ${displayPath(file)}\n\n${table}` };
+}
+
+function messagesOf({ har }: Entry, outcome: HttpResponse | NetworkError): Message[] {
+  if (outcome instanceof NetworkError || !isEventStream(contentTypeOf(outcome))) return readSocketLog(har, 0).messages;
+  return new EventStreamParser().read(outcome.body.toString()).map(({ data }) => ({ from: 'server', data, at: 0 }));
 }
 
 /** By its name, its folder or its file. */

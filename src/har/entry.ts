@@ -15,6 +15,7 @@ import {
   type HttpRequest,
   type HttpResponse,
 } from '../http/message';
+import { isSocketEntry, readFlow } from './connections';
 import { decodeBase64, foreignBody, unpackIfPacked } from './foreign-body';
 import type { HarContent, HarEntry } from './format';
 import { largeBodyOf } from './large-bodies';
@@ -42,6 +43,15 @@ export class Entry {
     return Date.parse(this.har.startedDateTime ?? '');
   }
 
+  /** By the page's clock, which the option `clock` may have moved. */
+  get pageTime(): number {
+    return this.recordedAt + (this.har._clockOffset ?? 0);
+  }
+
+  get isSocket(): boolean {
+    return isSocketEntry(this.har);
+  }
+
   /** The response, or the network error that came instead. A response that cannot be served says `bodyMissing`. */
   outcome(): HttpResponse | NetworkError {
     const { response } = this.har;
@@ -52,6 +62,7 @@ export class Entry {
     const statusText =
       typeof response?.statusText === 'string' ? response.statusText.replace(/[\0\r\n]/g, '') : undefined;
     const head = { status, statusText, headers, latin1Headers: namesInLatin1(response?.headers) };
+    if (this.isSocket) return status === 101 ? { ...head, body: NO_BODY } : new NetworkError('failed');
     if (!(Number.isInteger(status) && status >= 200 && status <= 999)) {
       return {
         ...head,
@@ -72,7 +83,8 @@ export class Entry {
     }
     if (!allowsBody(this.request.method, head.status)) return { ...head, body: NO_BODY };
     try {
-      return { ...head, body: this.#readBody(content, headers) };
+      const flow = readFlow(this.har);
+      return { ...head, body: this.#readBody(content, headers), ...(flow && { flow }) };
     } catch (error) {
       return {
         ...head,
@@ -104,7 +116,7 @@ export class Entry {
     const { method, url, headers, postData, bodySize } = this.har.request;
     const request: HttpRequest = {
       method: (method || 'GET').toUpperCase(),
-      url,
+      url: this.isSocket ? url.replace(/^http/i, 'ws') : url,
       headers: toRequestHeaders(readHeaders(headers)),
     };
     const mimeType = textOf(postData?.mimeType);

@@ -22,6 +22,16 @@ export interface HarEntry {
   _answeredAt?: number;
   /** Values in the request that look made up, and that the page was given by something which is not recorded. */
   _given?: string[];
+  /** Milliseconds that the page's clock was ahead of the real one. */
+  _clockOffset?: number;
+  /** `websocket`, with its frames, as Chrome saves one. */
+  _resourceType?: string;
+  _webSocketMessages?: { type?: string; time?: number; opcode?: number; data?: string; _at?: number }[];
+  _webSocketClose?: { by?: string; code?: number; reason?: string; wasClean?: boolean; _at?: number };
+  /** Why the frames stop short. */
+  _webSocketIncomplete?: string;
+  /** For a body that came in pieces: each as `size@time`, and how and when it ended. */
+  _stream?: { pieces?: string; end?: string; endAt?: number };
   /** Fields that a `beforePersist` listener changed, which therefore cannot be matched. */
   _unmatched?: string[];
   /** The tool that wrote this entry, when it is in a file of ours. Its quirks still apply. */

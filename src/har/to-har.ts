@@ -12,6 +12,7 @@ import {
   type HttpResponse,
 } from '../http/message';
 import { splitUrl } from '../http/url';
+import { toHarStream } from './connections';
 import type { HarEntry } from './format';
 
 const HTTP_VERSION = 'HTTP/1.1';
@@ -28,6 +29,7 @@ export function toHarEntry(
     time,
     request: toHarRequest(request),
     response: outcome instanceof NetworkError ? toHarFailure(outcome) : toHarResponse(outcome),
+    ...(!(outcome instanceof NetworkError) && outcome.flow && { _stream: toHarStream(outcome.flow) }),
     cache: {},
     timings: { send: 0, wait: time, receive: 0 },
   };

@@ -21,9 +21,26 @@ export interface HttpResponse {
   body: Buffer;
   /** Why `body` is empty though the response had one. */
   bodyMissing?: string;
+  /** How a live or recorded body came, if not in one piece. */
+  flow?: Flow;
+  /** Gives the page the body piece by piece. `body` is then what is known of it beforehand. */
+  feed?: Feed;
 }
 
-export type ResponseBody = Pick<HttpResponse, 'body' | 'bodyMissing'>;
+/** `open`: the server had not finished when the page left it or mocking stopped. */
+export type StreamEnd = 'complete' | 'open' | 'broken';
+
+/** The times are by `moment` while live, and milliseconds into the scenario once recorded. */
+export interface Flow {
+  pieces: { size: number; at: number }[];
+  end: StreamEnd;
+  endAt: number;
+}
+
+/** Writes the pieces as they are due, and says how the stream ends. `left` is aborted when nobody reads any more. */
+export type Feed = (write: (piece: Buffer) => void, left: AbortSignal) => Promise<StreamEnd>;
+
+export type ResponseBody = Pick<HttpResponse, 'body' | 'bodyMissing' | 'flow' | 'feed'>;
 export type ResponseHead = Omit<HttpResponse, keyof ResponseBody>;
 
 export const NO_BODY: Buffer = Buffer.alloc(0);

@@ -4,6 +4,7 @@ import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { messageOf } from '../base/text';
 import { contentTypeOf, unpacked } from '../http/body';
+import { isSocketUrl } from '../http/socket';
 import { subsetDifferences, type Difference } from './difference';
 import { graphQLCalls, operationOf } from './graphql-call';
 import type { Params, RequestView } from './request-view';
@@ -38,6 +39,11 @@ export class Condition {
 
   get segment(): string | undefined {
     return this.#url?.segment;
+  }
+
+  get namesSocket(): boolean {
+    const { url } = this.spec;
+    return typeof url === 'string' ? isSocketUrl(url) : /(^|[^a-z])wss?(\??|\[s\]\?|\(s\)\?):/i.test(url?.source ?? '');
   }
 
   /** By method and address alone, which is all that a preflight tells. */

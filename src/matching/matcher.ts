@@ -33,10 +33,22 @@ export class Matcher {
     return new Set(this.conditions.map(({ segment }) => segment));
   }
 
+  /** A socket's handshake matches only a spec that names `ws:` or `wss:`. */
   match(view: RequestView): Params | undefined {
     for (const condition of this.conditions) {
-      const params = condition.match(view);
+      const params = view.isSocket && !condition.namesSocket ? undefined : condition.match(view);
       if (params) return params;
+    }
+    return undefined;
+  }
+
+  /** For the steps on connections, where `'/chat'` names a socket too. */
+  matchConnection(view: RequestView): Params | undefined {
+    for (const each of view.isSocket ? [view, ...view.asHttp] : [view]) {
+      for (const condition of this.conditions) {
+        const params = condition.match(each);
+        if (params) return params;
+      }
     }
     return undefined;
   }

@@ -1,6 +1,7 @@
 import { collect } from '../base/collections';
 import { parseBody, unpacked } from '../http/body';
 import type { HttpRequest, HttpResponse } from '../http/message';
+import { isSocketUrl } from '../http/socket';
 import { plainPath, splitUrl, type UrlParts } from '../http/url';
 import type { SeenRequest, SeenResponse } from './types';
 
@@ -17,6 +18,18 @@ export class RequestView {
   constructor(readonly request: HttpRequest) {
     this.parts = splitUrl(request.url);
     this.address = this.parts.origin + plainPath(this.parts.path);
+  }
+
+  get isSocket(): boolean {
+    return isSocketUrl(this.request.url);
+  }
+
+  /** A socket as if it were at `http:` and `https:`, which is how a pattern with no scheme names it. */
+  get asHttp(): RequestView[] {
+    const { request } = this;
+    return ['http', 'https'].map(
+      (scheme) => new RequestView({ ...request, url: request.url.replace(/^wss?/i, scheme) }),
+    );
   }
 
   get query(): SeenRequest['query'] {

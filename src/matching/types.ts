@@ -48,3 +48,12 @@ export interface SeenRequest {
   source?: Source;
   response?: SeenResponse;
 }
+
+/** A WebSocket frame, a server-sent event's data, or a chunk of a stream. */
+export interface SeenMessage {
+  from: 'page' | 'server';
+  /** Parsed JSON, else text, or a Buffer for bytes. */
+  data: unknown;
+  /** That of its connection. */
+  url: string;
+}

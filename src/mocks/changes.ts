@@ -6,7 +6,8 @@ import { toRequestHeaders, withoutHeaders, type HttpRequest, type HttpResponse }
 import { isHttpUrl } from '../http/url';
 import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, SeenResponse } from '../matching/types';
-import { checkHeaders, encodeBody, prepareReply, type PreparedReply } from './reply';
+import { encodeBody } from './encode-body';
+import { checkHeaders, prepareReply, type PreparedReply } from './reply';
 
 export interface Outgoing {
   request: HttpRequest;
@@ -118,7 +119,7 @@ export function responseChangerOf(changes: unknown, root: string): ResponseChang
 }
 
 /** Returns `response` itself when the reply has nothing to lay over it. */
-export function overlay(response: HttpResponse, { status, headers, body }: PreparedReply): HttpResponse {
+export function overlay(response: HttpResponse, { status, headers, body, feed }: PreparedReply): HttpResponse {
   if (status === undefined && !body && Object.keys(headers).length === 0) return response;
   const changed = { ...response, headers: { ...response.headers, ...headers } };
   if (status !== undefined && status !== response.status) Object.assign(changed, { status, statusText: undefined });
@@ -133,5 +134,7 @@ export function overlay(response: HttpResponse, { status, headers, body }: Prepa
     ...changed,
     body: body.type ? keepingLongNumbers(body.bytes, response.body) : body.bytes,
     bodyMissing: undefined,
+    flow: undefined,
+    feed,
   };
 }

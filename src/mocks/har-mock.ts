@@ -1,4 +1,8 @@
 import { displayPath } from '../base/read-file';
+import { ignore } from '../base/waiting';
+import { describeCall } from '../replay/describe-call';
+import type { Turn } from '../replay/turn';
+import { serveRecordedSocket } from './recorded-socket';
 import { NetworkError } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
@@ -13,7 +17,7 @@ import type { MockBehaviour } from './mock';
 export function harBehaviour(file: string, read: FieldReader, options: PlayerOptions): MockBehaviour {
   const name = displayPath(file);
   const entries = withoutEmptyRevalidations(readHar(file).entries, read).filter(({ har }) => !har._unanswered);
-  const player = new Player([entries], { ...options, isCausal: false });
+  const player = new Player([entries], options);
   const routes = new Set(
     entries.map((entry) => player.requestOf(entry)).map(({ method, url }) => routeOf(method, url)),
   );
@@ -23,8 +27,15 @@ export function harBehaviour(file: string, read: FieldReader, options: PlayerOpt
       if (by === 'request') return player.has(request, read);
       return routes.has(routeOf(request.method, request.url)) || routes.has(routeOf(request.method, parts.path));
     },
-    answer({ view: { request } }) {
-      const outcome = player.take(request, read)?.ending(request.url) ?? new NetworkError('failed');
+    serveSocket(end, { view }) {
+      const onGivenUp = ({ request }: Turn) => end.note(`Replay went on without ${describeCall(request, undefined)}.`);
+      serveRecordedSocket(player.take(view.request, read)!, end, { pace: undefined, onGivenUp }, [['file', name]]);
+    },
+    async answer({ view: { request } }) {
+      const playback = player.take(request, read);
+      await playback?.wait(ignore);
+      const outcome =
+        playback?.ending(request.url, { pace: undefined, onGivenUp: ignore }) ?? new NetworkError('failed');
       if (outcome instanceof NetworkError) throw outcome;
       if (outcome.bodyMissing) {
         throw new Explained({

@@ -1,4 +1,6 @@
 import type { HttpResponse } from '../http/message';
+import type { Note } from '../matching/explanation';
+import type { Closing } from '../page/protocol';
 import type { Matcher } from '../matching/matcher';
 import type { RequestView } from '../matching/request-view';
 import type { SeenRequest, Source } from '../matching/types';
@@ -22,6 +24,23 @@ export interface Call {
 export type Answer = PreparedReply | HttpResponse;
 export type Answerer = (call: Call) => Answer | Promise<Answer>;
 
+/** The server's end of a page's WebSocket. */
+export interface ServerEnd {
+  accept(protocol: string): void;
+  send(data: string | Buffer): void;
+  /** Before `accept` this refuses the handshake. */
+  close(closing: Closing): void;
+  onMessage(listener: (data: string | Buffer) => void): void;
+  onClose(listener: (closing: Closing) => void): void;
+  /** Fails the scenario. */
+  blame(error: unknown): void;
+  note(note: Note): void;
+  /** Aborted when the socket has closed. */
+  closed: AbortSignal;
+}
+
+export type SocketServer = (end: ServerEnd, call: Call) => void;
+
 export interface MockBehaviour {
   answer: Answerer;
   /** After this many calls the mock no longer applies. */
@@ -31,6 +50,10 @@ export interface MockBehaviour {
   /** For a mock that has answers for only some of the requests its spec names. A preflight asks by route alone. */
   has?: (view: RequestView, by: 'route' | 'request') => boolean;
   source?: Source;
+  /** For a mock that takes WebSockets: what it does with one. */
+  serveSocket?: SocketServer;
+  /** It takes nothing but WebSockets. */
+  isSocketsOnly?: boolean;
 }
 
 export interface Mock extends Rule, MockBehaviour {

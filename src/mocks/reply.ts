@@ -1,47 +1,35 @@
 import path from 'node:path';
 import { checkChoice, checkKeys, checkNumber, checkText, isRecord, refuse, unwrapSecret } from '../base/checks';
-import { BODY_TOO_LARGE, LIMITS, checkDepth } from '../base/limits';
 import { readBytes } from '../base/read-file';
-import { messageOf } from '../base/text';
 import { asText } from '../http/body';
 import {
   ABORT_REASONS,
   NO_BODY,
   isValidHeader,
   type AbortReason,
+  type Feed,
   type HeaderMap,
   type HttpResponse,
 } from '../http/message';
+import { encodeBody, type EncodedBody } from './encode-body';
+import { STREAM_KEYS, prepareStream } from './stream-reply';
 
-const KEYS = ['status', 'headers', 'body', 'file', 'delay', 'abort'];
-const JSON_TYPE = 'application/json; charset=utf-8';
+const KEYS = ['status', 'headers', 'body', 'file', 'delay', 'abort', ...STREAM_KEYS];
 const TEXT_TYPES: Record<string, string> = { document: 'text/html', script: 'text/javascript', stylesheet: 'text/css' };
-
-export interface EncodedBody {
-  bytes: Buffer;
-  /** Text and bytes have no type of their own: theirs depends on what the page asked for. */
-  type: string | undefined;
-  isText: boolean;
-}
 
 /** `ReplyData` that has been checked, with its body as bytes. */
 export interface PreparedReply {
   status?: number;
   headers: HeaderMap;
   body?: EncodedBody;
+  feed?: Feed;
   delay?: number;
   abort?: AbortReason;
 }
 
 export function prepareReply(given: unknown, root: string, what = 'The reply'): PreparedReply {
-  const {
-    status,
-    headers = {},
-    body,
-    file,
-    delay,
-    abort,
-  } = checkKeys(what, given, KEYS, ' To send it as data, put it under body.');
+  const keys = checkKeys(what, given, KEYS, ' To send it as data, put it under body.');
+  const { status, headers = {}, body, file, delay, abort } = keys;
   if (body !== undefined && file !== undefined)
     throw new TypeError(`${what} has both body and file. Give one of them.`);
   return {
@@ -51,6 +39,7 @@ export function prepareReply(given: unknown, root: string, what = 'The reply'): 
       file === undefined
         ? encodeBody(`${what}'s body`, body)
         : readBodyFile(path.resolve(root, checkText(`${what}'s file`, file))),
+    ...prepareStream(keys, what),
     delay: delay === undefined ? undefined : Math.min(checkNumber(`${what}'s delay`, delay, 0), 2 ** 31 - 1),
     abort:
       abort === undefined || abort === false
@@ -84,34 +73,6 @@ export function checkHeaders(what: string, headers: unknown): HeaderMap {
   );
 }
 
-export function encodeBody(what: string, given: unknown): EncodedBody | undefined {
-  const body = unwrapSecret(given);
-  if (body === undefined) return undefined;
-  const encoded = encode(what, body);
-  if (encoded.bytes.length > LIMITS.bodyBytes) throw new RangeError(`${what} cannot be sent: ${BODY_TOO_LARGE}.`);
-  return encoded;
-}
-
-function encode(what: string, body: unknown): EncodedBody {
-  if (body === null || typeof body === 'string')
-    return { bytes: Buffer.from(body ?? ''), type: undefined, isText: true };
-  if (ArrayBuffer.isView(body))
-    return { bytes: Buffer.from(body.buffer, body.byteOffset, body.byteLength), type: undefined, isText: false };
-  if (body instanceof ArrayBuffer) return { bytes: Buffer.from(body), type: undefined, isText: false };
-  if (typeof body === 'function' || typeof body === 'symbol' || body instanceof Promise)
-    refuse(what, 'JSON data, a string or a Buffer', body);
-  checkDepth(body, what);
-  try {
-    return {
-      bytes: Buffer.from(JSON.stringify(body, (_, value) => unwrapSecret(value))),
-      type: JSON_TYPE,
-      isText: true,
-    };
-  } catch (error) {
-    throw new TypeError(`${what} cannot be sent as JSON: ${messageOf(error)}.`, { cause: error });
-  }
-}
-
 function readBodyFile(file: string): EncodedBody {
   return { bytes: readBytes(file, 'bodyBytes'), type: typeByExtension(file), isText: false };
 }
@@ -135,7 +96,7 @@ function typeFor({ type, isText, bytes }: EncodedBody, { resourceType, path }: A
   return typeByExtension(path) ?? (isText ? 'text/plain; charset=utf-8' : 'application/octet-stream');
 }
 
-export function toResponse({ status = 200, headers, body }: PreparedReply, asker: Asker): HttpResponse {
+export function toResponse({ status = 200, headers, body, feed }: PreparedReply, asker: Asker): HttpResponse {
   if (!body && asker.resourceType === 'xhr') return { status, headers: { ...headers }, body: NO_BODY };
   const content = body ?? { bytes: NO_BODY, type: undefined, isText: true };
   const given = headers['content-type'];
@@ -146,5 +107,5 @@ export function toResponse({ status = 200, headers, body }: PreparedReply, asker
     /^text\/[^;]*$/i.test(given) &&
     content.bytes.some((byte) => byte > 127);
   const type = needsCharset ? `${given}; charset=utf-8` : (given ?? typeFor(content, asker));
-  return { status, headers: { ...headers, 'content-type': type }, body: content.bytes };
+  return { status, headers: { ...headers, 'content-type': type }, body: content.bytes, ...(feed && { feed }) };
 }

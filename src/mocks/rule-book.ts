@@ -1,5 +1,5 @@
 import type { Matcher } from '../matching/matcher';
-import type { RequestView } from '../matching/request-view';
+import type { Params, RequestView } from '../matching/request-view';
 import type { RequestChanger, ResponseChanger } from './changes';
 import { Holds } from './holds';
 import type { Claim, Mock, MockBehaviour, Rule } from './mock';
@@ -19,7 +19,7 @@ export class RuleBook {
   /** Takes a call from the newest mock that matches. Counting here, with nothing awaited, keeps concurrent calls exact. */
   claim(view: RequestView, resourceType: string, isPreflight: boolean): Claim | undefined {
     for (const mock of this.mocks.candidates(view)) {
-      const params = isLive(mock) ? mock.matcher.match(view) : undefined;
+      const params = isLive(mock) ? paramsFor(mock, view) : undefined;
       if (!params || (isPreflight && !mock.matcher.namesMethod('OPTIONS')) || mock.has?.(view, 'request') === false)
         continue;
       const number = ++mock.calls;
@@ -32,7 +32,7 @@ export class RuleBook {
   newestFor(call: RequestView, batch: RequestView): Mock | undefined {
     return this.mocks.candidates(call).find((mock) => {
       const views = mock.matcher.namesOperation ? [call] : [call, batch];
-      return isLive(mock) && views.some((view) => mock.matcher.match(view) && mock.has?.(view, 'request') !== false);
+      return isLive(mock) && views.some((view) => paramsFor(mock, view) && mock.has?.(view, 'request') !== false);
     });
   }
 
@@ -41,7 +41,7 @@ export class RuleBook {
     const onRoute = ({ matcher }: Rule) => matcher.matchesRoute(view);
     const isMocked = this.mocks
       .candidates(view)
-      .some((mock) => isLive(mock) && onRoute(mock) && mock.has?.(view, 'route') !== false);
+      .some((mock) => isLive(mock) && !mock.isSocketsOnly && onRoute(mock) && mock.has?.(view, 'route') !== false);
     return isMocked || this.holds.rules.some(onRoute) || this.requestChanges.some(onRoute);
   }
 
@@ -71,6 +71,11 @@ export class RuleBook {
     holds.rules = without(holds.rules, spec);
     holds.release((view) => !holds.rules.some(({ matcher }) => matcher.match(view)));
   }
+}
+
+function paramsFor({ matcher, serveSocket, isSocketsOnly }: Mock, view: RequestView): Params | undefined {
+  if (view.isSocket) return serveSocket ? matcher.matchConnection(view) : matcher.match(view);
+  return isSocketsOnly ? undefined : matcher.match(view);
 }
 
 function isLive({ calls, times = Infinity }: Mock): boolean {

@@ -9,6 +9,14 @@ export interface ReplyData {
   body?: unknown;
   /** Takes the body from a file, and its content type from the extension. */
   file?: string;
+  /** A body that the page reads piece by piece: texts or Buffers, and an object as a line of JSON. */
+  chunks?: readonly unknown[] | AsyncIterable<unknown>;
+  /** The same for server-sent events: each is `{ event?, id?, data }`, or just the data. */
+  events?: readonly unknown[] | AsyncIterable<unknown>;
+  /** Milliseconds between chunks or events. */
+  interval?: number;
+  /** The response stays open after the last one, for `pushMessage` and `closeConnection`. */
+  keepOpen?: boolean;
   /** Milliseconds to wait before answering. */
   delay?: number;
   /** Ends the request with a network error instead. */
@@ -38,3 +46,19 @@ export type ResponseChanges =
   ReplyData | ((response: SeenResponse, request: SeenRequest) => ReplyData | Promise<ReplyData>);
 
 export type WhenExhausted = 'repeat' | 'cycle' | 'fallthrough' | 'fail';
+
+/** The server's end of a mocked WebSocket. */
+export interface MockedSocket {
+  url: string;
+  /** The subprotocols that the page offered. The first one is accepted. */
+  protocols: string[];
+  params: Record<string, string>;
+  /** An object is sent as JSON, a string as text, a Buffer as bytes. */
+  send(message: unknown): void;
+  close(code?: number, reason?: string): void;
+  /** The callback gets parsed JSON, else text, or a Buffer for bytes. */
+  onMessage(callback: (message: unknown) => unknown): void;
+  onClose(callback: (code: number, reason: string) => unknown): void;
+}
+
+export type SocketHandler = (socket: MockedSocket) => unknown;

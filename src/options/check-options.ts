@@ -1,3 +1,4 @@
+import { isDate } from 'node:util/types';
 import {
   checkChoice,
   checkKeys,
@@ -100,11 +101,20 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
   },
   ignore: objectOf({ query: listOf(text), body: listOf(text), path: listOf(pathPattern) }),
   generatedValues: oneOf(['follow', 'exact']),
+  clock: (value, what) => {
+    const isTime = isDate(value) || (typeof value === 'string' && /^\d{4}-\d\d-\d\d([T ]|$)/.test(value));
+    return value === 'recorded' || (isTime && !Number.isNaN(new Date(value).getTime()))
+      ? value
+      : refuse(what, "'recorded', a Date, or an ISO text such as '2025-03-01T09:00:00Z'", value);
+  },
   replayOrder: oneOf(['causal', 'count']),
   origins: (value, what) => {
     if (!isRecord(value)) refuse(what, "an object such as { api: 'https://api.test' }", value);
     return Object.fromEntries(
-      Object.entries(value).map(([key, url]) => [key, new URL(httpUrl(url, `${what}.${key}`) as string).origin]),
+      Object.entries(value).map(([key, url]) => [
+        key,
+        new URL(httpUrl(typeof url === 'string' ? url.replace(/^ws/, 'http') : url, `${what}.${key}`) as string).origin,
+      ]),
     );
   },
   redact: either(

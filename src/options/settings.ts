@@ -23,6 +23,8 @@ export interface Settings {
   ignore: IgnoreOptions | undefined;
   followsValues: boolean;
   isCausal: boolean;
+  /** Where the page's clock starts, in milliseconds since 1970. */
+  clock: 'recorded' | number | undefined;
   origins: Origins;
   redact: RedactOptions | undefined;
   openapi: string | undefined;
@@ -43,13 +45,14 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     ignore,
     generatedValues,
     replayOrder,
+    clock,
     origins,
     redact,
     openapi,
     ...polly
   } = { ...general, ...specific };
   const baseUrl = url ?? (driverUrl && isHttpUrl(driverUrl) ? driverUrl : undefined);
-  const types = resourceTypes ?? ['xhr'];
+  const types = resourceTypes ?? ['xhr', 'websocket'];
   const named = new Set(types === 'all' ? [] : types.map(toResourceType));
   return {
     mode: (specific.mode ?? fromEnvironment ?? mode ?? 'passthrough') as Mode,
@@ -65,6 +68,7 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     ignore,
     followsValues: generatedValues !== 'exact',
     isCausal: replayOrder !== 'count',
+    clock: clock === 'recorded' ? 'recorded' : clock === undefined ? undefined : new Date(clock).getTime(),
     origins: { ...(baseUrl && { app: new URL(baseUrl).origin }), ...origins },
     redact: redact === false ? undefined : typeof redact === 'object' ? redact : {},
     openapi: openapi && locateDocument(root, openapi),

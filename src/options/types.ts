@@ -32,7 +32,7 @@ export interface MockRequestConfig extends PollyOptions {
   autoStart?: boolean;
   /** Default `data/requests`, from the config file's folder. */
   recordingsDir?: string;
-  /** What is recorded, replayed and subject to `onUnmatched`. Default `['xhr', 'fetch']`. Mocks apply to every type. */
+  /** What is recorded, replayed and subject to `onUnmatched`. Default `['xhr', 'fetch', 'websocket']`. Mocks apply to every type. */
   resourceTypes?: ResourceType[] | 'all';
   /** Requests that go live in every mode and are never recorded. */
   allow?: RequestSpec;
@@ -44,6 +44,8 @@ export interface MockRequestConfig extends PollyOptions {
   generatedValues?: 'follow' | 'exact';
   /** Default `causal`: an answer waits for what led to it. With `count` the nth request gets the nth answer. */
   replayOrder?: 'causal' | 'count';
+  /** Runs the page's clock on from the recording's start (`recorded`, in replay), or from a Date or an ISO text. */
+  clock?: 'recorded' | Date | (string & {});
   /** Entries follow a name when its origin changes between machines. The base URL is named `app`. */
   origins?: Record<string, string>;
   /** Extends or trims what is kept out of recordings. `false` saves everything as it came. */

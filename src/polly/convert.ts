@@ -48,7 +48,7 @@ export function fromPollyResponse(response: Response, original?: HttpResponse, g
     headers: checkHeaders("The response's headers", headers),
     latin1Headers: original?.latin1Headers,
     body: isSameBody ? original.body : toBytes(response.body, response.encoding),
-    bodyMissing: isSameBody ? original.bodyMissing : undefined,
+    ...(isSameBody && { bodyMissing: original.bodyMissing, feed: original.feed }),
   };
 }
 

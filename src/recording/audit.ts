@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../base/checks';
+import { readSocketLog, toHarSocket } from '../har/connections';
+import type { SocketLog } from '../http/socket';
 import { unpacked } from '../http/body';
 import type { HttpRequest } from '../http/message';
 import type { RedactOptions } from '../secrets/names';
@@ -45,8 +47,20 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
 
 /** The entry as we would have written it, redacted. Other tools' own fields are left out, since they can hold anything. */
 export function rewrite(entry: Entry, mask: Redactor): HarEntry {
-  const { _id, _order, _scenario, _origins, _sentAt, _answeredAt, _given, _unmatched, _unanswered, time, comment } =
-    entry.har;
+  const {
+    _id,
+    _order,
+    _scenario,
+    _origins,
+    _sentAt,
+    _answeredAt,
+    _clockOffset,
+    _given,
+    _unmatched,
+    _unanswered,
+    time,
+    comment,
+  } = entry.har;
   const outcome = entry.outcome();
   const redacted = 'status' in outcome ? mask.response(outcome) : outcome;
   const written = toHarEntry(
@@ -62,17 +76,19 @@ export function rewrite(entry: Entry, mask: Redactor): HarEntry {
     _origins,
     _sentAt,
     _answeredAt,
+    _clockOffset,
     _given: _given?.filter((value) => mask.text(String(value)) === value),
     _unmatched,
     _unanswered,
     ...written,
+    ...(entry.isSocket && toHarSocket(mask.socket(socketOf(entry)), entry.recordedAt || Date.now(), _sentAt ?? 0)),
     comment: typeof comment === 'string' ? mask.text(comment) : undefined,
   };
 }
 
 export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {
-  const { request, response } = trafficIn(entry);
-  const places: string[] = [];
+  const { request, response, messages = [] } = trafficIn(entry);
+  const places = messages.some((message) => !isDeepStrictEqual(mask.message(message), message)) ? ['messages'] : [];
   const compare = (side: string, before: Pick<HttpRequest, 'body'> & { headers: object }, after: typeof before) => {
     const redactedHeaders = new Map(Object.entries(after.headers));
     for (const [name, value] of Object.entries(before.headers)) {
@@ -86,13 +102,23 @@ export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {
   if (response) compare('response', response, mask.response(response));
   if (places.length > 0) return places;
   const copies = copiesIn(entry);
-  const rest = { ...entry.har, _id: '', _scenario: '', response: { ...entry.har.response, content: undefined } };
+  const rest = {
+    ...entry.har,
+    _id: '',
+    _scenario: '',
+    _webSocketMessages: undefined,
+    response: { ...entry.har.response, content: undefined },
+  };
   const isClean = isDeepStrictEqual(mask.request(copies), copies) && isDeepStrictEqual(maskStrings(rest, mask), rest);
   return isClean ? [] : ['cookie or parameter lists, or other fields'];
 }
 
 function trafficIn(entry: Entry): Traffic {
-  return trafficOf({ request: unpacked(entry.request), outcome: entry.outcome() });
+  return trafficOf({ request: unpacked(entry.request), outcome: entry.outcome(), socket: socketOf(entry) });
+}
+
+function socketOf({ har }: Entry): SocketLog {
+  return readSocketLog(har, har._sentAt ?? 0);
 }
 
 /** HAR repeats cookies and parameters in lists of their own. Nothing serves those, but a secret in them is still on disk. */

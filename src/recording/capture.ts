@@ -1,10 +1,12 @@
 import { byText } from '../base/collections';
+import { toHarSocket } from '../har/connections';
 import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
 import { toHarEntry } from '../har/to-har';
-import { unpacked } from '../http/body';
+import { contentTypeOf, isStreamType, unpacked } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
+import type { SocketLog } from '../http/socket';
 import { splitUrl } from '../http/url';
 import type { FieldReader } from '../replay/fields';
 import { NO_SLOTS, compare } from '../replay/pattern';
@@ -21,6 +23,8 @@ export interface Capture {
   /** Absent until the request ends. */
   outcome?: HttpResponse | NetworkError;
   time?: number;
+  socket?: SocketLog;
+  clockOffset: number;
   keepsFailures: boolean;
   beforePersist?: (entry: HarEntry) => Promise<unknown>;
 }
@@ -39,8 +43,8 @@ export function redactorFor(
   return redactor;
 }
 
-export function trafficOf({ request, outcome }: Pick<Capture, 'request' | 'outcome'>): Traffic {
-  return { request, response: outcome instanceof NetworkError ? undefined : outcome };
+export function trafficOf({ request, outcome, socket }: Pick<Capture, 'request' | 'outcome' | 'socket'>): Traffic {
+  return { request, response: outcome instanceof NetworkError ? undefined : outcome, messages: socket?.messages };
 }
 
 /** Their times are still those of `moment`. `now` stands for the end of a request that is still open. */
@@ -52,11 +56,14 @@ export async function toEntries(
 ): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (const capture of captures.filter(isWorthKeeping)) {
-    const { outcome = new NetworkError('aborted'), startedAt, time = 0, beforePersist } = capture;
+    const { startedAt, time = 0, beforePersist, socket, clockOffset } = capture;
+    const outcome = isUnanswered(capture) ? new NetworkError('aborted') : capture.outcome!;
     const request = redactor?.request(capture.request) ?? unpacked(capture.request);
     const redacted = outcome instanceof NetworkError ? outcome : (redactor?.response(outcome) ?? outcome);
     const times = { _sentAt: capture.sentAt, _answeredAt: (capture.outcome && capture.answeredAt) ?? now };
     const har: HarEntry = { ...times, ...toHarEntry(request, redacted, startedAt, time) };
+    if (clockOffset !== 0) har._clockOffset = clockOffset;
+    if (socket) Object.assign(har, toHarSocket(redactor?.socket(socket) ?? socket, startedAt, capture.sentAt));
     if (isUnanswered(capture)) har._unanswered = true;
     if (beforePersist) {
       await beforePersist(har);
@@ -68,8 +75,13 @@ export async function toEntries(
   return entries;
 }
 
-function isUnanswered({ outcome }: Capture): boolean {
-  return !outcome || (outcome instanceof NetworkError && outcome.reason === 'aborted');
+function isUnanswered({ outcome, sentAt }: Capture): boolean {
+  if (!outcome || outcome instanceof NetworkError) return !outcome || outcome.reason === 'aborted';
+  // The page aborted an ordinary call just after its head had come. Part of a JSON document is no stream.
+  const { flow, body } = outcome;
+  const type = contentTypeOf(outcome);
+  const isPartOfDocument = !isStreamType(type) && (body.length === 0 || (/json/i.test(type) && !body.includes(0x0a)));
+  return flow?.end === 'open' && isPartOfDocument && flow.endAt - sentAt < 1000;
 }
 
 /** A request that got no answer is kept, so that in replay it is no miss and uses up no other's answer. */

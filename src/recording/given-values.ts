@@ -1,4 +1,6 @@
 import { batchIn } from '../batches/batch';
+import { readSocketLog } from '../har/connections';
+import { frameRequest } from '../replay/connections/frames';
 import type { Entry } from '../har/entry';
 import { roleOf } from '../replay/values/field-names';
 import type { FieldReader } from '../replay/fields';
@@ -9,10 +11,13 @@ import { slotsIn } from '../replay/values/slots';
  * that came from elsewhere: a live page or script, a mock, the address that the test opened.
  */
 export function noteGivenValues(entries: Entry[], read: FieldReader, wasGiven: (value: string) => boolean): void {
-  for (const { har, request, recordedAt } of entries) {
-    const clock = { now: recordedAt, elapsed: recordedAt - entries[0]!.recordedAt };
+  for (const { har, request, pageTime } of entries) {
+    const clock = { now: pageTime, elapsed: pageTime - entries[0]!.pageTime };
+    const frames = readSocketLog(har, 0).messages.flatMap(({ from, data }) =>
+      from === 'page' ? frameRequest(0, data) : [],
+    );
     const given = new Set<string>();
-    for (const call of (read.needsWholeRequests ? undefined : batchIn(request)?.calls) ?? [request]) {
+    for (const call of (read.needsWholeRequests ? undefined : batchIn(request)?.calls) ?? [request, ...frames]) {
       for (const [field, value] of read(call).values) {
         const role = roleOf(field);
         const slots =

@@ -7,6 +7,7 @@ import { keyOf } from '../replay/fields';
 import { placeholdersIn, withSecretsAlike } from '../secrets/placeholder';
 import { Rehearsal, type RehearsalRules } from './rehearsal';
 import { isTimed, retime } from './timeline';
+import { hasOwnTimes } from '../har/connections';
 
 export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
   owner: string | undefined;
@@ -36,12 +37,10 @@ export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): H
   if (isUnchanged) return old.map(({ har }) => har);
 
   const { partners, unchanged } = pairEntries(rehearsal);
-  const stays = consistentAmong(
-    new Set([...unchanged].filter((entry) => isUpToDate(partners.get(entry)!))),
-    fresh,
-    partners,
-    rehearsal,
-  );
+  // A connection's messages are timed against everything else, so it is renewed whenever anything is.
+  const canStay = (entry: Entry) =>
+    isUpToDate(partners.get(entry)!) && ![entry, partners.get(entry)!].some(({ har }) => hasOwnTimes(har));
+  const stays = consistentAmong(new Set([...unchanged].filter(canStay)), fresh, partners, rehearsal);
   const written = withIds(fresh, rules);
   const chosen = (entry: Entry) => (stays.has(entry) ? partners.get(entry)!.har : written.get(entry)!);
   const replaced = new Set(partners.values());
@@ -64,8 +63,8 @@ function pairEntries({ fresh, partners: turnPartners, satisfied, oldTurns }: Reh
   const oldCalls = groupBy(oldTurns, ({ entry }) => entry);
   for (const [entry, turns] of groupBy(fresh, (turn) => turn.entry)) {
     const before = turnPartners.get(turns[0]!)?.entry;
-    if (!before || oldCalls.get(before)!.length !== turns.length) continue;
-    if (!turns.every((turn) => turnPartners.get(turn)?.entry === before)) continue;
+    if (!before || (!entry.isSocket && oldCalls.get(before)!.length !== turns.length)) continue;
+    if (!entry.isSocket && !turns.every((turn) => turnPartners.get(turn)?.entry === before)) continue;
     partners.set(entry, before);
     if (turns.every((turn) => satisfied.get(turn) === 'by its partner')) unchanged.add(entry);
   }

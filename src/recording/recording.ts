@@ -22,6 +22,9 @@ import { toEntries, type Capture } from './capture';
 import { noteGivenValues } from './given-values';
 import { mergeEntries } from './merge';
 import { updateRecording, type Undo } from './update';
+import { isSocketUrl } from '../http/socket';
+
+const ONE_RUN_MS = 600_000;
 
 export interface RecordingOptions extends PlayerOptions {
   name: string;
@@ -71,6 +74,26 @@ export class Recording {
     const lenders = new Set([...asked].map(({ har }) => har._scenario));
     const meant = own.length > 0 ? own : entries.filter(({ har }) => lenders.size === 0 || lenders.has(har._scenario));
     return meant.filter((entry) => !asked.has(entry) && !entry.har._unanswered);
+  }
+
+  /** Format 1 did not record WebSockets, so it cannot say that the page opened none. */
+  get knowsSockets(): boolean {
+    const meant = this.#meant;
+    return meant.length === 0 || meant.some(({ har, isSocket }) => har._sentAt !== undefined || isSocket);
+  }
+
+  /** The page's time when the scenario was last recorded. NaN if it never was. */
+  get startedAt(): number {
+    const starts = this.#meant.map(({ pageTime, har }) => pageTime - (har._sentAt ?? 0)).filter(Number.isFinite);
+    // Entries that did not change when it was recorded again keep their older dates.
+    const latest = starts.reduce((a, b) => Math.max(a, b), -Infinity);
+    return starts.length > 0 ? starts.reduce((a, b) => (latest - b < ONE_RUN_MS ? Math.min(a, b) : a), latest) : NaN;
+  }
+
+  /** The scenario's own entries, or if it has none, those that it would borrow. */
+  get #meant(): Entry[] {
+    const { entries, own } = this.#load();
+    return own.length > 0 ? own : entries;
   }
 
   /** The player, if replay has asked for it and the file is sound. */
@@ -123,14 +146,17 @@ export class Recording {
 
   explainMiss(request: HttpRequest, read: FieldReader): Explanation {
     const { entries, player } = this.#load();
-    const headline = `No recorded response for ${requestLine(request, this.options.baseUrl)}`;
+    const isSocket = isSocketUrl(request.url);
+    const headline = isSocket
+      ? `No recorded socket for ${request.url}`
+      : `No recorded response for ${requestLine(request, this.options.baseUrl)}`;
     const closest = player.closest(request, read);
     if (!closest) {
-      const state = existsSync(this.options.file) ? 'no entries' : 'not recorded yet';
+      const state = existsSync(this.options.file) ? `no ${isSocket ? 'sockets' : 'entries'}` : 'not recorded yet';
       return {
         headline,
         facts: [['recording', `${this.path} (${state})`]],
-        advice: 'Record it with MOCK_MODE=record, or mock the request.',
+        advice: `Record it with MOCK_MODE=record, or ${isSocket ? 'mock it with mockSocket, or add it to allow' : 'mock the request'}.`,
       };
     }
     const { turn, sent, differences, call } = closest;
@@ -158,7 +184,10 @@ export class Recording {
 
   /** Can be called again as more is captured: the earlier save is taken back first, so the file changes once. */
   async save({ redactor, keepsUnrecorded, dropsOwnIfEmpty, isExpired, warn }: SaveOptions): Promise<void> {
-    const state = `${this.captures.length} ${this.captures.filter(({ outcome }) => outcome).length}`;
+    const state =
+      this.captures
+        .map(({ outcome, socket }) => `${Boolean(outcome)}${socket?.messages.length}${Boolean(socket?.closing)}`)
+        .join() || 'none';
     if (state === this.#savedState) return;
     const { name, file, owner, origins, read, follows } = this.options;
     try {

@@ -1,14 +1,15 @@
 import type { Entry } from '../har/entry';
 import type { Origins } from '../har/format';
 import { NetworkError } from '../http/message';
+import { hasOwnTimes } from '../har/connections';
+import { frameRequest, isFrame } from '../replay/connections/frames';
 import { Conversation, type Question } from '../replay/conversation';
 import { keyOf, type FieldReader } from '../replay/fields';
 import { OriginMove } from '../replay/origins';
 import { Call, underAskersId } from '../replay/playback';
-import { Series } from '../replay/series';
 import { turnsOf, type Turn } from '../replay/turn';
 import { placeholdersIn } from '../secrets/placeholder';
-import { answerDigest } from './answer-digest';
+import { answerDigest, socketDigest } from './answer-digest';
 
 export interface RehearsalRules {
   origins: Origins;
@@ -30,6 +31,8 @@ export class Rehearsal {
   readonly satisfied = new Map<Turn, 'by its partner' | 'by a race'>();
   readonly fresh: Turn[];
   readonly #old: Conversation;
+  /** For each fresh socket, how its frames are addressed to its old partner. */
+  readonly #socketsNow = new Map<Entry, string>();
   readonly #given = new Set<Turn>();
 
   constructor(
@@ -50,7 +53,7 @@ export class Rehearsal {
     for (const turn of this.fresh) {
       open = open.filter(([answeredAt, compare]) => answeredAt > turn.sentAt || compare());
       const compare = this.#ask(turn, racing.has(turn));
-      if (compare) open.push([turn.answeredAt, compare]);
+      if (compare) open.push([hasOwnTimes(turn.entry.har) ? Infinity : turn.answeredAt, compare]);
     }
     for (const [, compare] of open) compare();
   }
@@ -86,19 +89,27 @@ export class Rehearsal {
   /** Returns how to compare the answers, if they are to be compared. */
   #ask(turn: Turn, isRacing: boolean): (() => void) | undefined {
     const { read } = this.rules;
-    const question: Question = { request: turn.request, read, fields: read(turn.request), clock: turn.clock };
-    const series = this.#seriesFor(question);
+    const request = isFrame(turn.request)
+      ? { ...turn.request, method: this.#socketsNow.get(turn.entry) ?? '' }
+      : turn.request;
+    const question: Question = { request, read, fields: read(request), clock: turn.clock };
+    const series = this.#old.bindAndFind(question)?.series;
     if (!series) return;
     const isCutOff = !turn.isAnswered && turn.duration < BRIEFLY_MS;
     if (isCutOff && !turn.isWrite && !series.turns.some(({ isAnswered }) => !isAnswered)) {
       this.satisfied.set(turn, 'by a race');
       return;
     }
-    const call = new Call(this.#old, question, series.next(), [], { usesUp: true, isPaced: false });
+    const call = new Call(this.#old, question, series.next(), [], {
+      usesUp: true,
+      isPaced: false,
+      clock: () => turn.clock,
+    });
     if (turn.isAnswered) call.skipWait();
     const given = call.choice.turn;
     if (!this.#given.has(given) && given.isAnswered === turn.isAnswered) this.partners.set(turn, given);
     this.#given.add(given);
+    if (given.socket) this.#socketsNow.set(turn.entry, frameRequest(given.socket.number, '').method);
     if (!this.#hasSameSecrets(turn, given)) return;
     return () => {
       if (this.#wouldStall(call)) return;
@@ -113,16 +124,6 @@ export class Rehearsal {
     };
   }
 
-  #seriesFor(question: Question): Series | undefined {
-    const old = this.#old;
-    let series = old.seriesFor(question);
-    if (!series) {
-      for (const binding of old.newIdsFor(question) ?? []) old.values.bindings.add(binding);
-      series = old.seriesFor(question);
-    }
-    return series instanceof Series ? series : undefined;
-  }
-
   /** Whether replay would hold the answer for a request that came after it this time, and not by a narrow race. */
   #wouldStall({ choice: { turn, waitsFor } }: Call): boolean {
     const isRace = ({ sentAt, answeredAt }: Turn) => answeredAt > turn.sentAt && sentAt - turn.sentAt < BRIEFLY_MS;
@@ -133,7 +134,12 @@ export class Rehearsal {
     if (!old.isAnswered || !fresh.isAnswered) return false;
     const ending = underAskersId(call.question, old, old.ending());
     const replayed = ending instanceof NetworkError ? ending : this.#old.values.bindings.currentResponse(ending);
-    return answerDigest(replayed) === answerDigest(fresh.ending());
+    const inThisRun = (body: Buffer) =>
+      this.#old.values.bindings.currentResponse({ status: 200, headers: {}, body }).body;
+    return (
+      answerDigest(replayed) === answerDigest(fresh.ending()) &&
+      socketDigest(old.socket, inThisRun) === socketDigest(fresh.socket)
+    );
   }
 
   /** A placeholder matches anything, so a change in what is redacted would go unnoticed. */

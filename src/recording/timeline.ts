@@ -3,6 +3,8 @@ import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
 import { isRead } from '../replay/reads';
 import { Rehearsal, type RehearsalRules } from './rehearsal';
+import { hasOwnTimes, withMessageTimes } from '../har/connections';
+import { isStreamType } from '../http/body';
 
 /** One event, by this run's clock and by that of the entries which are kept. */
 type Anchor = [fresh: number, old: number];
@@ -48,18 +50,24 @@ export function retime(
   leftovers: Entry[],
   rules: Omit<RehearsalRules, 'isCausal'> & { replayedAt(entry: Entry): number | undefined },
 ): Map<Entry, HarEntry> {
-  const timedBy = (timeOf: (entry: Entry) => (number | undefined)[]) =>
-    new Map(fresh.map((entry) => [entry, withTimes(chosen(entry), timeOf(entry)[0], timeOf(entry)[1])]));
   // Beside entries of format 1, which go by count, times would mean nothing.
-  if (leftovers.length > 0 && !leftovers.some(isTimed)) return timedBy(() => []);
+  if (leftovers.length > 0 && !leftovers.some(isTimed)) {
+    const fromItsStart = (har: HarEntry) => withMessageTimes(har, (at) => round(at - har._sentAt!));
+    return new Map(fresh.map((entry) => [entry, withTimes(fromItsStart(chosen(entry)), undefined, undefined)]));
+  }
   const start = fresh[0]!.har._sentAt!;
   const fitted = (anchors: Anchor[], kept: Map<Entry, Entry>) => {
     const fit = fitTimeline(anchors, start);
-    return timedBy((entry) => {
-      const { _sentAt, _answeredAt } = kept.get(entry)?.har ?? {};
-      return _sentAt === undefined ? [fit(entry.har._sentAt!), fit(entry.har._answeredAt!)] : [_sentAt, _answeredAt];
-    });
+    const timed = (entry: Entry) => {
+      const { _sentAt, _answeredAt } = (!hasOwnTimes(entry.har) && kept.get(entry)?.har) || {};
+      if (_sentAt !== undefined) return withTimes(chosen(entry), _sentAt, _answeredAt);
+      return withTimes(withMessageTimes(chosen(entry), fit), fit(entry.har._sentAt!), fit(entry.har._answeredAt!));
+    };
+    return new Map(fresh.map((entry) => [entry, timed(entry)]));
   };
+  // Fitting would stretch a connection's pace.
+  const isConnection = ({ har, isSocket }: Entry) => isSocket || isStreamType(har.response?.content?.mimeType ?? '');
+  if (leftovers.length === 0 && fresh.some(isConnection)) return fitted([], new Map());
   const anchors = [
     ...[...partners].flatMap(([entry, before]) => anchorsOf(entry.har, before.har)),
     ...leftovers.flatMap((entry) => {

@@ -3,8 +3,11 @@ import { minBy } from '../base/collections';
 import type { HttpRequest } from '../http/message';
 import type { Difference } from '../matching/difference';
 import { remoteness } from '../matching/matcher';
+import { isSocketUrl } from '../http/socket';
+import { isFrame } from './connections/frames';
 import type { Conversation, Question } from './conversation';
 import { plainField } from './fields';
+import { differsByAge } from './dates';
 import { forShow } from './pattern';
 import { Series } from './series';
 import type { Turn } from './turn';
@@ -19,8 +22,9 @@ export interface Closest {
   /**
    * `header`: only a header tells the recorded requests apart. `given`: a server gave the recorded or the sent value.
    * `bound`: the recorded value stands for another one already. `choice`: the field picks among recorded answers.
+   * `clock`: the dates differ by the recording's age.
    */
-  cause?: 'header' | 'given' | 'bound' | 'choice';
+  cause?: 'header' | 'given' | 'bound' | 'choice' | 'clock';
 }
 
 /** In `remoteness`, a field that differs counts 1. An unused entry is likelier even with one more of those. */
@@ -34,8 +38,12 @@ export function closestTurn(conversations: Conversation[], question: Question): 
     if (conflict && !(conflict instanceof Series))
       return { turn: conflict.turn, sent, differences: [conflict.difference], cause: 'header' };
   }
+  const isOfSameSort = ({ request }: Turn) =>
+    isFrame(sent)
+      ? request.method === sent.method
+      : !isFrame(request) && isSocketUrl(request.url) === isSocketUrl(sent.url);
   const all = conversations.flatMap((conversation, place) =>
-    conversation.turns.map((turn) => ({
+    conversation.turns.filter(isOfSameSort).map((turn) => ({
       conversation,
       turn,
       place,
@@ -91,6 +99,7 @@ function causeIn(
     );
   };
   if (differences.length === 0) return undefined;
+  if (differences.some((each) => differsByAge(each, question.clock.now - turn.clock.now))) return 'clock';
   return differences.every(hasGivenId) ? 'given' : differences.every(isBound) ? 'bound' : undefined;
 }
 

@@ -1,6 +1,7 @@
 import { countBefore, getOrAdd } from '../base/collections';
 import { mapHeaders, type HttpRequest } from '../http/message';
 import type { FieldReader, Fields } from './fields';
+import { Lifetimes } from './lifetimes';
 import { ByCause } from './order/by-cause';
 import { ByCount } from './order/by-count';
 import { CauseFinder } from './order/causes';
@@ -32,6 +33,7 @@ export interface Question {
 export class Conversation {
   readonly progress = new Progress();
   readonly values: GeneratedValues;
+  readonly lifetimes = new Lifetimes((recorded, current) => this.values.bindings.alias(recorded, current));
   readonly #isTimed: boolean;
   readonly #indexes = new Map<FieldReader, { index: TurnIndex; context: SeriesContext }>();
   readonly #series = new Map<Group, Series>();
@@ -45,6 +47,20 @@ export class Conversation {
   ) {
     this.values = new GeneratedValues(turns, options);
     this.#isTimed = turns.some(({ entry }) => entry.har._sentAt !== undefined);
+  }
+
+  /** Undefined when answers go by count. */
+  get finder(): CauseFinder | undefined {
+    return this.options.isCausal ? (this.#finder ??= new CauseFinder(this.turns)) : undefined;
+  }
+
+  /** The series of a request, after binding any new ids that it brings. */
+  bindAndFind(question: Question): { series: Series; newIds: Binding[] } | undefined {
+    let series = this.seriesFor(question);
+    const newIds = (!series && this.newIdsFor(question)) || [];
+    for (const binding of newIds) this.values.bindings.add(binding);
+    if (newIds.length > 0) series = this.seriesFor(question);
+    return series instanceof Series ? { series, newIds } : undefined;
   }
 
   indexFor(read: FieldReader): TurnIndex {
@@ -124,8 +140,8 @@ export class Conversation {
           return marksOf(turn.request.headers, read, fields, fillings);
         },
         orderOf: (turns) =>
-          this.#isTimed && this.options.isCausal
-            ? new ByCause(turns, (this.#finder ??= new CauseFinder(this.turns)), this.progress)
+          this.#isTimed && this.finder && !turns.some((turn) => this.finder!.isConnection(turn))
+            ? new ByCause(turns, this.finder, this.progress)
             : new ByCount(turns),
         hasWriteBetween: (first, last) => (this.#isTimed ? this.#hasWriteBetween(first, last) : undefined),
       };

@@ -11,6 +11,7 @@ import { parseMultipart } from '../http/multipart';
 import { plainPath, splitUrl } from '../http/url';
 import { Verbatim } from '../matching/explanation';
 import { compileUrlPattern } from '../matching/url-pattern';
+import { isFrame } from './connections/frames';
 
 /** What replay does not compare. */
 export interface IgnoreOptions {
@@ -89,7 +90,7 @@ export function fieldReader(
   ]);
   return (given) => {
     const whole = unpacked(given);
-    const request = select(whole);
+    const request = isFrame(whole) ? whole : select(whole);
     const { origin, path, query } = splitUrl(request.url);
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
@@ -116,7 +117,7 @@ export function fieldReader(
       for (const field of fields.values.keys()) if (isIgnored(field)) setAside(field);
     }
     for (const route of routes) {
-      const blanked = route.blank?.((origin || 'http://any') + fields.values.get('path')!);
+      const blanked = route.blank?.((origin.replace(/^ws/, 'http') || 'http://any') + fields.values.get('path')!);
       if (!blanked) continue;
       fields.values.set('path', splitUrl(blanked.address).path);
       for (const [name, value] of Object.entries(blanked.params)) setAside(`path.${name}`, value);
@@ -156,7 +157,13 @@ function addBody(fields: Fields, { body, bodyWithheld }: HttpRequest, type: stri
   } else if (body?.length) {
     const text = asText(body) ?? body.toString('latin1');
     if (isForm(type) && !isJsonDocument(text)) addPairs(fields, 'body', new URLSearchParams(text));
-    else addValue(fields, 'body', text);
+    else {
+      // socket.io puts a packet's type before its JSON, and SignalR a separator after it.
+      const [, before, json = ''] = /^(\d+(?:\/[^,]*,\d*)?|)([[{].*[\]}])\x1e?$/s.exec(text) ?? [];
+      const isWrapped = json.length < text.length && isJsonDocument(json);
+      if (isWrapped && before) fields.values.set('body.(prefix)', before);
+      addValue(fields, 'body', isWrapped ? json : text);
+    }
   }
 }
 

@@ -9,6 +9,8 @@ export function adviceOn({ differences, cause }: Closest): string {
   const origin = differences.find(({ field }) => field === 'origin');
   const ifChanged = `If the request has changed for good, ${RECORD_AGAIN}.`;
   if (cause === 'header') return `Only this header tells the recorded requests apart. ${ifChanged}`;
+  if (cause === 'clock')
+    return `The dates differ by the recording's age. Set clock: 'recorded', so that the page runs on the day it was recorded.`;
   if (cause === 'given') {
     return `The page did not make this value up: a server or the test gave it. If it is the right one, ${RECORD_AGAIN}.`;
   }
@@ -23,7 +25,7 @@ export function adviceOn({ differences, cause }: Closest): string {
   }
   if (origin) {
     return (
-      `It was recorded at another origin. Name the origin, as in origins: { api: '${String(origin.actual)}' }, ` +
+      `It was recorded at another origin. Name the origin, as in origins: { api: '${String(origin.actual).replace(/^ws/, 'http')}' }, ` +
       `and ${RECORD_AGAIN}: entries then follow the name.`
     );
   }
@@ -35,7 +37,12 @@ export function adviceOn({ differences, cause }: Closest): string {
   // These name the operation. With them ignored, one operation would get another's answer.
   const namesOperation =
     /^\w+\.(\d+(\.|$))?(operationName|query|method|documentId|doc_id|extensions\.persistedQuery\..*)$/;
-  if (fields.includes('body') || fields.length > 4 || fields.some((field) => namesOperation.test(field)))
+  if (
+    fields.includes('body') ||
+    fields.includes('body.(prefix)') ||
+    fields.length > 4 ||
+    fields.some((field) => namesOperation.test(field))
+  )
     return ifChanged;
   if (cause === 'choice') return `The recording has different answers for different values there. ${ifChanged}`;
   const namesIn = (part: string) => [

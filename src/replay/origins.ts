@@ -16,6 +16,7 @@ export class OriginMove {
   private constructor(pairs: [string, string][]) {
     for (const [then, now] of pairs.toReversed()) {
       this.#moves.set(then, now).set(encodeURIComponent(then), encodeURIComponent(now));
+      this.#moves.set(then.replace(/^http/, 'ws'), now.replace(/^http/, 'ws'));
       this.#hosts.push([new URL(then).hostname, new URL(now).hostname]);
     }
     this.#pattern = new RegExp(`(?:${[...this.#moves.keys()].map(escapeRegExp).join('|')})(?![\\w.:-]|%3A)`, 'g');

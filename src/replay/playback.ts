@@ -2,11 +2,24 @@ import { joinResponses, textOf } from '../batches/batch';
 import { rpcCallIn, withRpcId } from '../batches/json-rpc';
 import { withText, type Batch } from '../batches/protocol';
 import type { Entry } from '../har/entry';
-import { NetworkError, type HttpResponse } from '../http/message';
+import { contentTypeOf } from '../http/body';
+import { isEventStream, piecesOf } from '../http/flow';
+import { NetworkError, type Feed, type HttpRequest, type HttpResponse } from '../http/message';
+import { editMessage } from '../http/socket';
+import { playCues, type Cue, type Stage } from './connections/cues';
 import type { Conversation, Question } from './conversation';
 import type { Choice } from './order/choice';
 import { Turn, type Ending } from './turn';
 import type { Binding } from './values/bindings';
+import type { Clock } from './values/times';
+
+/** What a call needs of the player that made it. */
+export interface CallOptions {
+  usesUp: boolean;
+  isPaced: boolean;
+  /** The page's time, and how long the scenario has been running. */
+  clock(): Clock;
+}
 
 /** One call of a request, and the turn that it is given. */
 export class Call {
@@ -21,7 +34,7 @@ export class Call {
     readonly question: Question,
     choice: Choice,
     newIds: Binding[],
-    private readonly options: { usesUp: boolean; isPaced: boolean },
+    private readonly options: CallOptions,
   ) {
     this.newBindings = [...newIds];
     this.#accept(choice);
@@ -49,14 +62,59 @@ export class Call {
     while (this.choice.instead) this.#accept(this.choice.instead());
   }
 
-  /** With the values of this run in the place of the recorded ones. */
+  /** With the values and the lifetimes of this run in the place of the recorded ones. */
   inThisRun(ending: Ending): Ending {
     const { progress, values } = this.conversation;
     progress.note(this.choice.turn, 'answered');
     if (ending instanceof NetworkError) return ending;
     // Another request may have been given the same turn in the meantime.
     for (const binding of this.#bindings) values.bindings.add(binding);
-    return values.bindings.currentResponse(ending);
+    return this.#renewed(ending);
+  }
+
+  /** The same for a frame or a piece of a stream, which may repeat a value that was bound after the request. */
+  messageInThisRun(data: string | Buffer, contentType: string): string | Buffer {
+    return editMessage(
+      data,
+      (body) => this.#renewed({ status: 200, headers: { 'content-type': contentType }, body }).body,
+    );
+  }
+
+  /** A further request in the same conversation, such as a frame on the socket that this call opened. */
+  ask(request: HttpRequest): Question {
+    const { read } = this.question;
+    return { request, read, fields: read(request), clock: this.options.clock() };
+  }
+
+  /** Plays a recorded body piece by piece. */
+  feedOf(recorded: HttpResponse, stage: Pick<Stage, 'pace' | 'onGivenUp'>): Feed | undefined {
+    const { flow, body } = recorded;
+    const type = contentTypeOf(recorded);
+    if (!flow) return undefined;
+    return async (write, left) => {
+      const cues: Cue[] = [...piecesOf(body, flow, type), ...(flow.end === 'open' ? [] : [{ at: flow.endAt }])];
+      const play = ({ data }: Cue) => data !== undefined && write(this.messageInThisRun(data, type) as Buffer);
+      await playCues(
+        cues,
+        this.choice.turn,
+        this.conversation,
+        { ...stage, play, left },
+        isEventStream(type) || flow.end === 'open',
+      );
+      return flow.end;
+    };
+  }
+
+  #renewed(response: HttpResponse): HttpResponse {
+    const { values, lifetimes } = this.conversation;
+    const { entry } = this.choice.turn;
+    const age = this.options.clock().now - entry.pageTime;
+    return lifetimes.renew(
+      values.bindings.currentResponse(response),
+      this.question.request.url,
+      entry.recordedAt,
+      entry.recordedAt + age,
+    );
   }
 
   #accept(choice: Choice): void {
@@ -75,7 +133,6 @@ export class Playback {
   constructor(
     readonly calls: Call[],
     private readonly batch: Batch | undefined,
-    private readonly renew: (response: HttpResponse, call: Call) => HttpResponse,
     /** The request went to the origin that the recording was made at, which has moved since. */
     readonly isAtOldOrigin = false,
   ) {}
@@ -98,12 +155,13 @@ export class Playback {
   }
 
   /** `changed` has the copies of entries that a listener was given. */
-  ending(url: string, changed?: Map<Entry, Entry>): Ending {
+  ending(url: string, stage: Pick<Stage, 'pace' | 'onGivenUp'>, changed?: Map<Entry, Entry>): Ending {
     const { calls, batch } = this;
     const entryOf = ({ choice: { turn } }: Call) => changed?.get(turn.entry) ?? turn.entry;
     const finish = (call: Call, recorded: Ending) => {
       const ending = call.inThisRun(recorded);
-      return ending instanceof NetworkError ? ending : this.renew(ending, call);
+      const feed = !(recorded instanceof NetworkError) && call.feedOf(recorded, stage);
+      return feed ? { ...(ending as HttpResponse), feed } : ending;
     };
     const parts = calls.map((call) => {
       const { turn } = call.choice;

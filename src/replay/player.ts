@@ -1,21 +1,23 @@
 import { getOrAdd } from '../base/collections';
 import { batchIn } from '../batches/batch';
+import { hasOwnTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
 import type { Origins } from '../har/format';
-import type { HttpRequest, HttpResponse } from '../http/message';
+import type { HttpRequest } from '../http/message';
 import { closestTurn, type Closest } from './closest';
 import { Conversation, type ConversationOptions, type Question } from './conversation';
 import type { FieldReader } from './fields';
-import { Lifetimes } from './lifetimes';
 import { OriginMove } from './origins';
 import { Call, Playback } from './playback';
 import { isRead } from './reads';
 import { Series } from './series';
 import { turnsOf } from './turn';
-import type { Binding } from './values/bindings';
+import type { Clock } from './values/times';
 
 export interface PlayerOptions extends ConversationOptions {
   origins: Origins;
+  /** Milliseconds that the page's clock is ahead of the real one. */
+  clockOffset(): number;
 }
 
 export interface TakeOptions {
@@ -25,22 +27,23 @@ export interface TakeOptions {
   isPaced?: boolean;
 }
 
-type Match = { conversation: Conversation } & ({ series: Series } | { newIds: Binding[] });
-
 /** Finds a file's answers to the requests of one run. A scenario's entries are asked only when those before have none. */
 export class Player {
+  /** Only a connection's messages wait for reads. */
+  readonly #hasConnections: boolean;
   readonly #startedAt = Date.now();
   /** With batches taken apart, and for readers that need them whole. Each is made when it is first asked. */
   readonly #conversations = { byCall: [] as Conversation[], whole: [] as Conversation[] };
   readonly #moves = new Map<string, { move: OriginMove | undefined }>();
   /** Kept for conversations that are opened later. */
   readonly #writes: Question[] = [];
-  readonly #lifetimes = new Map<Conversation, Lifetimes>();
 
   constructor(
     private readonly scenarios: Entry[][],
     private readonly options: PlayerOptions,
-  ) {}
+  ) {
+    this.#hasConnections = scenarios.some((entries) => entries.some(({ har }) => hasOwnTimes(har)));
+  }
 
   get conversations(): readonly Conversation[] {
     return Object.values(this.#conversations).flat();
@@ -63,9 +66,10 @@ export class Player {
     return undefined;
   }
 
-  /** Something else has answered this request. If it is a recorded write, what waits for it can go on. */
+  /** Something else has answered this request. If it is in the recording, what waits for it can go on. */
   noteAnswered(request: HttpRequest, read: FieldReader): void {
-    for (const call of this.#callsOf(request, read)) if (!isRead(call)) this.#noteWrite(this.#ask(call, read));
+    for (const call of this.#callsOf(request, read))
+      if (!isRead(call) || this.#hasConnections) this.#noteWrite(this.#ask(call, read));
   }
 
   /** For a batch, that of the first call that has no answer. */
@@ -73,7 +77,7 @@ export class Player {
     const questions = this.#callsOf(request, read).map((call) => this.#ask(call, read));
     const index = Math.max(
       0,
-      questions.findIndex((question) => !this.#match(question)),
+      questions.findIndex((question) => !this.#whoHas(question)),
     );
     const closest = closestTurn([...this.#each(read)], questions[index]!);
     return closest && questions.length > 1
@@ -97,43 +101,32 @@ export class Player {
     const calls: Call[] = [];
     for (const question of plan.questions) {
       // The calls before it may have bound the id that this one was going to.
-      const match = calls.length === 0 ? plan.first : this.#match(question);
-      const series = match && this.#bind(match, question);
-      if (!match || !series) return undefined;
+      const conversation = calls.length === 0 ? plan.first : this.#whoHas(question);
+      const found = conversation?.bindAndFind(question);
+      if (!conversation || !found) return undefined;
+      const { series, newIds } = found;
       const choice = isOrdered ? series.next() : series.first();
-      const newIds = 'newIds' in match ? match.newIds : [];
-      calls.push(new Call(match.conversation, question, choice, newIds, { usesUp: isOrdered, isPaced }));
-      if (choice.turn.isWrite) this.#noteWrite(question, match.conversation);
+      calls.push(
+        new Call(conversation, question, choice, newIds, { usesUp: isOrdered, isPaced, clock: () => this.#clock() }),
+      );
+      if (choice.turn.isWrite) this.#noteWrite(question, conversation);
     }
-    return new Playback(calls, plan.batch, (response, call) => this.#renew(response, call), isAtOldOrigin);
+    return new Playback(calls, plan.batch, isAtOldOrigin);
   }
 
   #plan(request: HttpRequest, read: FieldReader) {
     const batch = read.needsWholeRequests ? undefined : batchIn(request);
     const questions = (batch?.calls ?? [request]).map((call) => this.#ask(call, read));
-    const matches = questions.map((question) => this.#match(question));
+    const matches = questions.map((question) => this.#whoHas(question));
     return matches.every(Boolean) ? { batch, questions, first: matches[0]! } : undefined;
   }
 
   /** No id is bound while any scenario has the request as it stands. */
-  #match(question: Question, among?: Conversation): Match | undefined {
-    for (const conversation of among ? [among] : this.#each(question.read)) {
-      const series = conversation.seriesFor(question);
-      if (series instanceof Series) return { conversation, series };
-    }
-    for (const conversation of among ? [among] : this.#each(question.read)) {
-      const newIds = conversation.newIdsFor(question);
-      if (newIds) return { conversation, newIds };
-    }
+  #whoHas(question: Question): Conversation | undefined {
+    for (const conversation of this.#each(question.read))
+      if (conversation.seriesFor(question) instanceof Series) return conversation;
+    for (const conversation of this.#each(question.read)) if (conversation.newIdsFor(question)) return conversation;
     return undefined;
-  }
-
-  #bind(match: Match, question: Question): Series | undefined {
-    if ('series' in match) return match.series;
-    const { conversation, newIds } = match;
-    for (const binding of newIds) conversation.values.bindings.add(binding);
-    const series = conversation.seriesFor(question);
-    return series instanceof Series ? series : undefined;
   }
 
   #noteWrite(question: Question, except?: Conversation): void {
@@ -142,17 +135,10 @@ export class Player {
   }
 
   #tell(conversation: Conversation, write: Question): void {
-    const match = this.#match(write, conversation);
-    const turn = match && this.#bind(match, write)?.firstMissing(conversation.progress);
+    const turn = conversation.bindAndFind(write)?.series.firstMissing(conversation.progress);
     if (!turn) return;
     conversation.progress.note(turn, 'answered');
     for (const binding of conversation.bindingsFor(turn, write)) conversation.values.bindings.add(binding);
-  }
-
-  #renew(response: HttpResponse, { conversation, question, choice }: Call): HttpResponse {
-    const create = () => new Lifetimes((recorded, current) => conversation.values.bindings.alias(recorded, current));
-    const lifetimes = getOrAdd(this.#lifetimes, conversation, create);
-    return lifetimes.renew(response, question.request.url, choice.turn.entry.recordedAt, question.clock.now);
   }
 
   #callsOf(request: HttpRequest, read: FieldReader): HttpRequest[] {
@@ -160,8 +146,12 @@ export class Player {
   }
 
   #ask(request: HttpRequest, read: FieldReader): Question {
+    return { request, read, fields: read(request), clock: this.#clock() };
+  }
+
+  #clock(): Clock {
     const now = Date.now();
-    return { request, read, fields: read(request), clock: { now, elapsed: now - this.#startedAt } };
+    return { now: now + this.options.clockOffset(), elapsed: now - this.#startedAt };
   }
 
   *#each({ needsWholeRequests = false }: FieldReader): Generator<Conversation> {

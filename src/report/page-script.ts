@@ -33,14 +33,15 @@ const items = rows.map((row) => {
   url.title = row.url;
   who.title = row.answeredBy;
   const cells = [make('span', 'method', row.method), url, make('span', '', row.status), who];
-  cells.push(make('span', 'number', row.size), make('span', 'number', row.duration + ' ms'), make('span', '', bar));
+  cells.push(make('span', 'number', row.messages.length > 0 ? '⇅ ' + row.messages.length : row.size), make('span', 'number', row.duration + ' ms'), make('span', '', bar));
   const details = make('details', '', make('summary', 'line', ...cells));
   details.addEventListener('toggle', () => {
     const sides = [side('Request', row.request), row.response ? side('Response', row.response) : ''];
     details.append(make('pre', 'where', row.url, row.answeredBy && '\\nAnswered by ' + row.answeredBy), make('div', 'sides', ...sides));
+    if (row.messages.length > 0) details.append(make('pre', 'where messages', row.messages.join('\\n')));
   }, { once: true });
   const element = make('div', 'row ' + source, details, row.notes ? make('pre', 'notes', row.notes) : '', row.fault ? make('pre', 'why', row.fault) : '');
-  return { row, element, text: [row.method, row.url, row.status, row.source, row.answeredBy].join(' ').toLowerCase() };
+  return { row, element, text: [row.method, row.url, row.status, row.source, row.answeredBy, ...row.messages].join(' ').toLowerCase() };
 });
 
 function filter() {

@@ -1,10 +1,12 @@
-import { formatSize } from '../base/text';
+import { formatSize, shorten } from '../base/text';
 import { asText } from '../http/body';
 import { toHeaderList, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
 import { formatExplanation, notesOf, type Explanation, type Note } from '../matching/explanation';
 import type { Redactor } from '../secrets/redactor';
+import type { Message as Frame } from '../http/socket';
 
 const BODY_CHARACTERS = 50_000;
+const SHOWN_MESSAGES = 500;
 const ALL_BODIES_CHARACTERS = 20_000_000;
 
 /** A request to show, from a scenario's log or from a recording. */
@@ -18,6 +20,7 @@ export interface ReportedRequest {
   endedAt?: number;
   fault?: Explanation;
   notes?: Note[];
+  messages?: Frame[];
 }
 
 export interface Message {
@@ -39,6 +42,18 @@ export interface Row {
   response?: Message;
   fault?: string;
   notes: string;
+  /** A line for each message of a connection. */
+  messages: string[];
+}
+
+/** Redacted, and with an arrow for who sent each. */
+export function messageLines(messages: Frame[], mask: Redactor): string[] {
+  const lines = messages.slice(0, SHOWN_MESSAGES).map((message) => {
+    const { from, data } = mask.message(message);
+    const text = typeof data === 'string' ? shorten(data, 1000) : `(${formatSize(data.length)} of binary data)`;
+    return `${from === 'page' ? '↑' : '↓'} ${text}`;
+  });
+  return messages.length > SHOWN_MESSAGES ? [...lines, `(and ${messages.length - SHOWN_MESSAGES} more)`] : lines;
 }
 
 export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: number): Row[] {
@@ -81,6 +96,7 @@ export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: num
       size: response && !response.bodyMissing ? formatSize(response.body.length) : '',
       request: toMessage(request, each.fault !== undefined),
       response: response && toMessage(response, each.fault !== undefined),
+      messages: messageLines(each.messages ?? [], mask),
       notes: notesOf(each.notes, mask).join('\n'),
       fault: each.fault && formatExplanation(each.fault, mask),
     };

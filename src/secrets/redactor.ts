@@ -3,6 +3,8 @@ import { getOrAdd } from '../base/collections';
 import { unpacked } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
+import { flowAfterEdit } from '../http/flow';
+import { editMessage, type Message, type SocketLog } from '../http/socket';
 import { decode } from '../http/url';
 import { SecretNames, type Place, type RedactOptions } from './names';
 import { hasPlaceholder, placeholder } from './placeholder';
@@ -19,6 +21,7 @@ const SCHEME = /^(Bearer|Basic|Token|Digest|Negotiate|NTLM|ApiKey|OAuth|DPoP|JWT
 export interface Traffic {
   request: HttpRequest;
   response?: HttpResponse;
+  messages?: Message[];
 }
 
 /** First `learn` all the traffic, then redact it: a secret is replaced even where it occurs before it shows as one. */
@@ -57,9 +60,10 @@ export class Redactor {
     this.#know(label, secret, reachOf(secret, true));
   }
 
-  learn({ request, response }: Traffic): void {
+  learn({ request, response, messages = [] }: Traffic): void {
     this.#walkRequest(request, this.#visitor('request', true));
     if (response) this.#walkMessage(response, this.#visitor('response', true));
+    for (const message of messages) this.#walkFrame(message, true);
   }
 
   /** A `Cookie` header does not say which of its cookies are HttpOnly; the browser's jar does. */
@@ -73,7 +77,17 @@ export class Redactor {
   }
 
   response(response: HttpResponse): HttpResponse {
-    return this.#walkMessage(response, this.#visitor('response'));
+    const redacted = this.#walkMessage(response, this.#visitor('response'));
+    return response.flow ? { ...redacted, flow: flowAfterEdit(response.flow, response.body, redacted.body) } : redacted;
+  }
+
+  message(message: Message): Message {
+    return { ...message, data: this.#walkFrame(message, false) };
+  }
+
+  socket(log: SocketLog): SocketLog {
+    const closing = log.closing && { ...log.closing, reason: this.text(log.closing.reason) };
+    return { ...log, messages: log.messages.map((message) => this.message(message)), closing };
   }
 
   /** For messages: any text, with the URLs in it read as URLs. */
@@ -90,6 +104,11 @@ export class Redactor {
     return (
       visitor.named('field', path, value, false) ?? this.text(walkBody(Buffer.from(value), {}, visitor).toString())
     );
+  }
+
+  #walkFrame({ from, data }: Message, onlyLearns: boolean): Message['data'] {
+    const visitor = this.#visitor(from === 'page' ? 'request' : 'response', onlyLearns);
+    return editMessage(data, (body) => walkBody(body, {}, visitor));
   }
 
   #walkRequest(request: HttpRequest, visitor: Visitor): HttpRequest {

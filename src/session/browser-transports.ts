@@ -1,9 +1,10 @@
 import { ignore } from '../base/waiting';
 import type { BrowserCookie } from '../http/cookies';
-import type { CookieSource, PausedRequest, Transport } from '../transports/transport';
+import type { CookieSource, PageListener, PausedRequest, Transport } from '../transports/transport';
 import type { Host } from './host';
 
 export interface TrafficHandler {
+  pages: PageListener;
   onRequest(paused: PausedRequest, transport: CookieSource): void;
   isRecording(): boolean;
   warn(message: string): void;
@@ -46,6 +47,7 @@ export class BrowserTransports {
       if (this.#transports.has(key)) continue;
       const { handler } = this;
       const listener = {
+        pages: handler.pages,
         onRequest: (paused: PausedRequest) => handler.onRequest(paused, this.all),
         isRecording: () => handler.isRecording(),
         warn: (message: string) => handler.warn(message),

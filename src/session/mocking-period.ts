@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { deferred } from '../base/waiting';
 import type { BrowserCookie } from '../http/cookies';
 import { requestLine } from '../http/url';
-import { notesOf, type Explained, type Explanation } from '../matching/explanation';
+import { notesOf, type Explained, type Explanation, type Note } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
 import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
@@ -19,12 +19,14 @@ import type { RequestLog } from '../traffic/request-log';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import type { Host } from './host';
 import type { Scenario } from './scenario';
+import type { Pages } from '../traffic/connections/pages';
 
 /** Mocking from one start to the next start or stop: one Polly instance, its recordings, and the requests in flight. */
 export class MockingPeriod implements TrafficContext {
   readonly polly: PollyInstance;
   readonly inFlight = new InFlight(this);
   contract: Contract | undefined;
+  #clockOffset: number | undefined;
   readonly #stopper = new AbortController();
   readonly #end = deferred();
   #hasRecordedAnew = false;
@@ -34,6 +36,7 @@ export class MockingPeriod implements TrafficContext {
     readonly settings: Settings,
     readonly scenario: Scenario,
     readonly rules: RuleBook,
+    readonly pages: Pages,
     private readonly host: Host,
     routes?: Routes,
   ) {
@@ -77,8 +80,21 @@ export class MockingPeriod implements TrafficContext {
       origins,
       follows: followsValues,
       isCausal,
+      clockOffset: () => this.clockOffset,
       wasGivenElsewhere: (value) => this.log.unrecorded.wasGiven(value),
     };
+  }
+
+  get clockOffset(): number {
+    const { clock } = this.settings;
+    if (clock === undefined || (clock === 'recorded' && this.polly.mode !== 'replay')) return 0;
+    return (this.#clockOffset ??=
+      Math.round((clock === 'recorded' ? this.polly.mainRecording.startedAt : clock) - Date.now()) || 0);
+  }
+
+  /** Whether a socket that is being recorded may still carry something after mocking has started again. */
+  get hasSockets(): boolean {
+    return this.polly.recordings.some(({ captures }) => captures.some(({ socket }) => socket));
   }
 
   get hasCaptures(): boolean {
@@ -96,6 +112,18 @@ export class MockingPeriod implements TrafficContext {
 
   warn(warning: string | Explained): void {
     this.scenario.warn(warning);
+  }
+
+  warnOnce(topic: string, warning: string): void {
+    this.scenario.warnOnce(topic, warning);
+  }
+
+  noteLater(exchange: Exchange, note: Note): void {
+    exchange.note(note);
+    if (exchange.endedAt === undefined) return;
+    this.host.debugger()?.(
+      `${this.scenario.mask.text(exchange.request.url)}\n  ${notesOf([note], this.scenario.mask).join()}`,
+    );
   }
 
   async take(paused: PausedRequest, cookies: CookieSource): Promise<Exchange | undefined> {

@@ -31,14 +31,24 @@ export class Scenario {
   readonly #takes = new Map<string, { recorded: number; replayed: number }>();
   readonly #warned = new Set<string>();
   readonly #learnt = new WeakSet<Exchange>();
+  readonly #messagesLearnt = new WeakMap<Exchange, number>();
   #redactor: { for: RedactOptions | undefined; instance: Redactor } | undefined;
 
-  constructor(private readonly host: Pick<Host, 'warn'>) {}
+  /** `topics` are those that the run has been warned of. */
+  constructor(
+    private readonly host: Pick<Host, 'warn'>,
+    private readonly topics = new Set<string>(),
+  ) {}
 
   warn(warning: string | Explained): void {
     const { message } = this.masked(warning);
     if (!this.#warned.has(message)) this.host.warn(message);
     this.#warned.add(message);
+  }
+
+  warnOnce(topic: string, warning: string): void {
+    if (!this.topics.has(topic)) this.warn(warning);
+    this.topics.add(topic);
   }
 
   /** A scenario that starts the same recording twice has two sets of entries in it, replayed in the same order. */
@@ -55,9 +65,15 @@ export class Scenario {
     const { instance } = this.#redactor;
     for (const exchange of this.log.exchanges) {
       if (!isStale && this.#learnt.has(exchange)) continue;
-      instance.learn(exchange);
+      const { request, response, messages = [] } = exchange;
+      instance.learn({
+        request,
+        response,
+        messages: messages.slice(isStale ? 0 : (this.#messagesLearnt.get(exchange) ?? 0)),
+      });
+      if (exchange.connection) this.#messagesLearnt.set(exchange, messages.length);
       if (exchange.sent) instance.learn({ request: exchange.sent });
-      if (exchange.endedAt !== undefined) this.#learnt.add(exchange);
+      if (exchange.endedAt !== undefined && !exchange.connection) this.#learnt.add(exchange);
     }
     for (const secret of this.recordings.flatMap((recording) => recording.takeSentSecrets()))
       instance.add(secret, 'sent');

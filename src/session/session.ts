@@ -9,6 +9,11 @@ import type { Host } from './host';
 import { MockingPeriod } from './mocking-period';
 import { Scenario } from './scenario';
 import { resolveSettings, type Settings } from '../options/settings';
+import type { BrowserCookie } from '../http/cookies';
+import { warnOfEscapedSocket } from '../traffic/connections/escapes';
+import { isHotReload } from '../traffic/connections/hot-reload';
+import { PageSocket } from '../traffic/connections/page-socket';
+import { Pages } from '../traffic/connections/pages';
 
 const DEFAULT_NAME = 'Test';
 const STOP_MS = 5000;
@@ -26,6 +31,25 @@ export class Session {
   #waiting: [PausedRequest, CookieSource][] | undefined;
   #hasEnded = false;
   readonly #transports: BrowserTransports;
+  readonly #warnedTopics = new Set<string>();
+  /** Earlier periods of this scenario whose sockets go on being recorded. */
+  readonly #withSockets: MockingPeriod[] = [];
+  readonly #pages: Pages = new Pages({
+    clockOffset: () => this.#period?.clockOffset ?? 0,
+    onSocket: (connect, line) => {
+      const pass = () => Promise.resolve(this.#pages.goLive(line, connect.url, false));
+      if (isHotReload(connect)) void pass();
+      else this.#onRequest(new PageSocket(connect, line, pass), this.#transports.all);
+    },
+    onEscapedSocket: (url) => this.#period && warnOfEscapedSocket(url, this.#period),
+    onUnreachable: (what) => {
+      if (this.#period?.clockOffset)
+        this.scenario.warnOnce(
+          what,
+          `The option clock does not reach ${what} in this browser, which keeps the real time there.`,
+        );
+    },
+  });
   readonly #contracts = new Contracts();
 
   constructor(
@@ -33,8 +57,9 @@ export class Session {
     public config: unknown,
   ) {
     this.#resolve({});
-    this.scenario = new Scenario(host);
+    this.scenario = new Scenario(host, this.#warnedTopics);
     this.#transports = new BrowserTransports(host, {
+      pages: this.#pages,
       onRequest: (paused, transport) => this.#onRequest(paused, transport),
       isRecording: () => this.#period?.isRecording ?? false,
       warn: (message) => this.scenario.warn(message),
@@ -173,7 +198,7 @@ export class Session {
     if (!this.#hasEnded) return;
     this.#hasEnded = false;
     this.#settings = undefined;
-    this.scenario = new Scenario(this.host);
+    this.scenario = new Scenario(this.host, this.#warnedTopics);
   }
 
   #onRequest(paused: PausedRequest, transport: CookieSource): void {
@@ -191,8 +216,17 @@ export class Session {
         await this.#settle(previous, 'recorded');
         this.#waiting = [];
         await this.#save(previous);
+        if (previous.hasSockets) this.#withSockets.push(previous);
       }
-      const period = new MockingPeriod(name, settings, this.scenario, this.rules, this.host, previous?.polly.routes);
+      const period = new MockingPeriod(
+        name,
+        settings,
+        this.scenario,
+        this.rules,
+        this.#pages,
+        this.host,
+        previous?.polly.routes,
+      );
       Object.assign(this.scenario, { hasMocked: true, redact: settings.redact ?? this.scenario.redact });
       period.contract = contract;
       this.#settings = settings;
@@ -230,21 +264,29 @@ export class Session {
 
   async #save(period: MockingPeriod, awaited?: 'recorded' | 'all'): Promise<void> {
     if (awaited) await this.#settle(period, awaited);
-    await period.save(period.hasCaptures ? await this.#transports.all.cookies() : []);
+    const periods = [...this.#withSockets, period];
+    const jar = await this.#jarFor(periods);
+    for (const each of periods) await each.save(jar);
+  }
+
+  async #jarFor(periods: MockingPeriod[]): Promise<BrowserCookie[]> {
+    return periods.some(({ hasCaptures }) => hasCaptures) ? this.#transports.all.cookies() : [];
   }
 
   async #stop(awaited: 'recorded' | 'all'): Promise<void> {
     const period = this.#period;
     if (!period) return;
     await this.#settle(period, awaited);
-    const jar = period.hasCaptures ? await this.#transports.all.cookies() : [];
+    const periods = [...this.#withSockets.splice(0), period];
+    const jar = await this.#jarFor(periods);
     period.end();
     this.#period = undefined;
     this.scenario.stoppedMocks.push(...this.rules.mocks.all);
     this.rules.lift();
     this.rules = new RuleBook();
     await this.#transports.all.close();
-    if (this.scenario.faults.length === 0) await period.save(jar);
+    this.#pages.clear();
+    if (this.scenario.faults.length === 0) for (const each of periods) await each.save(jar);
   }
 
   async #throwFailures(): Promise<void> {

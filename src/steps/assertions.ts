@@ -33,11 +33,7 @@ export class Query {
     spec: unknown,
   ) {
     this.matcher = Matcher.of(spec, session.settings.baseUrl);
-    if (!session.scenario.hasMocked) {
-      throw new Error(
-        `${step} has nothing to look at: requests are logged only while mocking is on. Call startMocking() before the page makes them.`,
-      );
-    }
+    refuseIfNeverMocked(session, step);
   }
 
   get matches(): Match[] {
@@ -81,7 +77,15 @@ export class Query {
   }
 }
 
-function secondsOf(timeout: unknown): number {
+export function refuseIfNeverMocked(session: Session, step: string): void {
+  if (!session.scenario.hasMocked) {
+    throw new Error(
+      `${step} has nothing to look at: requests are logged only while mocking is on. Call startMocking() before the page makes them.`,
+    );
+  }
+}
+
+export function secondsOf(timeout: unknown): number {
   return timeout === undefined ? WAIT_SECONDS : checkNumber('timeout, in seconds,', timeout, 0);
 }
 

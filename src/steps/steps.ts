@@ -3,16 +3,18 @@ import type { PollyServer } from '@pollyjs/core';
 import { checkText, refuse } from '../base/checks';
 import { count } from '../base/text';
 import { Matcher } from '../matching/matcher';
-import type { RequestSpec, SeenRequest, SeenResponse } from '../matching/types';
+import type { RequestSpec, SeenMessage, SeenRequest, SeenResponse } from '../matching/types';
 import { parseShorthand, responseBehaviour, sequenceBehaviour } from '../mocks/behaviours';
 import { requestChangerOf, responseChangerOf } from '../mocks/changes';
 import type { MockBehaviour, Rule } from '../mocks/mock';
-import type { Reply, ReplyBody, RequestChanges, ResponseChanges, WhenExhausted } from '../mocks/types';
+import type { Reply, ReplyBody, RequestChanges, ResponseChanges, SocketHandler, WhenExhausted } from '../mocks/types';
 import type { GraphQLMockOptions, OpenApiMockOptions } from '../schemas/types';
 import { releaseRequests, removeMocks, resendRequest } from './actions';
 import { dontSeeRequest, grabRequest, grabRequests, seeAllMocksUsed, seeRequest } from './assertions';
 import type { MockRequestConfig } from '../options/types';
 import type { Session } from '../session/session';
+import { socketBehaviour } from '../mocks/socket-mock';
+import { closeConnection, dontSeeMessage, grabMessages, pushMessage, seeMessage } from './connections';
 
 /** The steps, defined once for CodeceptJS, WebdriverIO and `attach`. docs/steps.md is made from these comments. */
 export class Steps {
@@ -190,6 +192,44 @@ export class Steps {
   }
 
   /**
+   * Accepts these WebSockets with no server. The handler gets each one: its `url`, `protocols` and `params`, and
+   * `send`, `close`, `onMessage` and `onClose`.
+   *
+   * ```js
+   * I.mockSocket('/chat/:room', (socket) => {
+   *   socket.send({ joined: socket.params.room });
+   *   socket.onMessage((message) => socket.send({ echo: message }));
+   * });
+   * ```
+   */
+  mockSocket(request: RequestSpec, handler?: SocketHandler): Promise<void> {
+    return this._step(() => this._mock(this._rule(request), socketBehaviour(handler)));
+  }
+
+  /**
+   * Waits up to 5 seconds for an open connection, and sends every one that matches a frame, an event or a chunk. The
+   * connection may be mocked or replayed, and a WebSocket live too.
+   *
+   * ```js
+   * I.pushMessage('/live', { type: 'price', value: 12 });
+   * ```
+   */
+  pushMessage(request: RequestSpec, message: unknown): Promise<void> {
+    return this._step((session) => pushMessage(session, request, message));
+  }
+
+  /**
+   * Waits for an open connection as `pushMessage` does, and ends it as the server would. `abort` breaks it off.
+   *
+   * ```js
+   * I.closeConnection('/live', { code: 4001, reason: 'Signed out' });
+   * ```
+   */
+  closeConnection(request: RequestSpec, options?: { code?: number; reason?: string; abort?: boolean }): Promise<void> {
+    return this._step((session) => closeConnection(session, request, options));
+  }
+
+  /**
    * Makes requests fail in the page as blocked. The scenario goes on.
    *
    * ```js
@@ -315,6 +355,44 @@ export class Steps {
    */
   grabRequests(request?: RequestSpec): Promise<SeenRequest[]> {
     return this._step((session) => grabRequests(session, request));
+  }
+
+  /**
+   * Waits for a message on a connection, as `seeRequest` does for a request. An object matches JSON as a subset.
+   * `from` is `'page'` (the default) or `'server'`.
+   *
+   * ```js
+   * I.seeMessage('/live', { type: 'subscribe' }, { times: 1 });
+   * ```
+   */
+  seeMessage(
+    request: RequestSpec,
+    match: unknown,
+    options?: { from?: 'page' | 'server'; times?: number; timeout?: number },
+  ): Promise<void> {
+    return this._step((session) => seeMessage(session, request, match, options));
+  }
+
+  /**
+   * Fails if such a message has been sent so far. It does not wait.
+   *
+   * ```js
+   * I.dontSeeMessage('/live', /error/, { from: 'server' });
+   * ```
+   */
+  dontSeeMessage(request: RequestSpec, match: unknown, options?: { from?: 'page' | 'server' }): Promise<void> {
+    return this._step((session) => dontSeeMessage(session, request, match, options));
+  }
+
+  /**
+   * Returns the messages so far on the matching connections, or on all, in order. Each is `{ from, data, url }`.
+   *
+   * ```js
+   * const messages = await I.grabMessages('/live');
+   * ```
+   */
+  grabMessages(request?: RequestSpec): Promise<SeenMessage[]> {
+    return this._step((session) => grabMessages(session, request));
   }
 
   /**

@@ -6,19 +6,21 @@ import type { Outgoing } from '../mocks/changes';
 import { withCors } from '../mocks/cors';
 import { describeMock, type Rule } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
-import type { Capture } from '../recording/capture';
 import { answerCalls, joinWithRest } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Outcome } from './decide';
 import type { Delivery } from './delivery';
 import { declinePrefetch } from './prefetches';
-import { replay } from './replay';
+import { replay, replaySocket } from './replay';
 import { changeResponse, replyWith } from './replies';
+import { PageSocket } from './connections/page-socket';
+import { serverEndOf, watchLive } from './connections/sockets';
 
 /** Gets the answer that `outcome` names, and gives it to the page. */
 export async function carryOut(outcome: Outcome, delivery: Delivery, context: TrafficContext): Promise<void> {
   const { exchange } = delivery;
   const { contract, rules, signal } = context;
+  if (delivery.paused instanceof PageSocket && (await connect(outcome, delivery.paused, delivery, context))) return;
   if (outcome.kind === 'live' && isUnwatched(outcome.passage, delivery, context)) return delivery.pass();
   const response = await answerOf(outcome, delivery, context);
   noteWrite(outcome, exchange.request, response, context);
@@ -27,6 +29,37 @@ export async function carryOut(outcome: Outcome, delivery: Delivery, context: Tr
   // The page still gets the response, so the scenario shows what else is wrong.
   if (drift) delivery.blame(contract!.explain(drift, exchange.answeredBy!()));
   await delivery.deliver(exchange.isPreflight ? response : await changeResponse(response, exchange, rules, signal));
+}
+
+/** Resolves with false for an outcome that is an HTTP answer, which refuses a socket. */
+async function connect(
+  outcome: Outcome,
+  socket: PageSocket,
+  delivery: Delivery,
+  context: TrafficContext,
+): Promise<boolean> {
+  const { exchange } = delivery;
+  if (outcome.kind === 'mock' && outcome.mock.serveSocket) {
+    const { source, answeredBy, serveSocket, call } = outcome.mock;
+    exchange.attribute(source, answeredBy);
+    serveSocket(serverEndOf(socket, delivery, context), call);
+  } else if (outcome.kind === 'replay') {
+    await replaySocket(outcome.playback, outcome.passage, serverEndOf(socket, delivery, context), delivery, context);
+  } else if (outcome.kind === 'live' || outcome.kind === 'record' || outcome.kind === 'unrecorded socket') {
+    if (outcome.kind === 'unrecorded socket') warnOfLiveSocket(exchange.request.url, context);
+    if (outcome.kind === 'record') startCapture(outcome.passage, delivery, context);
+    exchange.source = outcome.kind === 'record' ? 'record' : 'network';
+    delivery.stage = 'live';
+    await watchLive(socket, delivery, context);
+  } else return false;
+  return true;
+}
+
+function warnOfLiveSocket(url: string, context: TrafficContext): void {
+  const [why, fix] = context.settings.isRecordedType('websocket')
+    ? ['its recording is from before sockets were recorded', 'Record again with MOCK_MODE=record']
+    : ['resourceTypes does not name websocket', 'Add that and record again'];
+  context.warnOnce(why, `The WebSocket ${url} goes to its server in replay, as ${why}. ${fix}, or add it to allow.`);
 }
 
 function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext): HttpResponse | Promise<HttpResponse> {
@@ -43,9 +76,11 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
       exchange.attribute('mock', () => 'a mockServer route');
       return outcome.response;
     case 'live':
+    case 'unrecorded socket':
       return outcome.passage.finish('passthrough', () => goLive(outcome.passage, delivery, context));
     case 'record':
-      return outcome.passage.finish('record', () => record(outcome.passage, delivery, context));
+      startCapture(outcome.passage, delivery, context);
+      return outcome.passage.finish('record', () => goLive(outcome.passage, delivery, context));
     case 'replay':
       return outcome.passage.finish('replay', () => replay(outcome.playback, outcome.passage, delivery, context));
     case 'declined prefetch':
@@ -94,7 +129,7 @@ function noteWrite({ kind }: Outcome, request: HttpRequest, response: HttpRespon
 
 /** A recorded write that something else has answered has happened all the same, unless that answer was a refusal. */
 function noteAnswered(request: HttpRequest, { status }: HttpResponse, { polly }: TrafficContext): void {
-  if (polly.mode !== 'replay' || request.method === 'GET' || status >= 400) return;
+  if (polly.mode !== 'replay' || status >= 400) return;
   for (const { openPlayer } of polly.recordings) openPlayer?.noteAnswered(request, polly.fieldReader);
 }
 
@@ -113,17 +148,16 @@ function isReadForIds(resourceType: string, { polly, settings }: TrafficContext)
   return polly.mode === 'record' && settings.followsValues && /^(document|script)$/.test(resourceType);
 }
 
-function record(passage: Passage, delivery: Delivery, context: TrafficContext): Promise<HttpResponse> {
-  const capture: Capture = {
+function startCapture(passage: Passage, delivery: Delivery, { clockOffset }: TrafficContext): void {
+  delivery.capture = {
     request: passage.request,
     startedAt: Date.now(),
     sentAt: moment(),
+    clockOffset,
     keepsFailures: passage.config.recordFailedRequests!,
     beforePersist: passage.listeners?.beforePersist,
   };
-  passage.recording().captures.push(capture);
-  delivery.capture = capture;
-  return goLive(passage, delivery, context);
+  passage.recording().captures.push(delivery.capture);
 }
 
 async function goLive(passage: Passage, delivery: Delivery, context: TrafficContext): Promise<HttpResponse> {

@@ -1,9 +1,11 @@
-import type { Explained, Explanation } from '../matching/explanation';
+import type { Explained, Explanation, Note } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
 import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Contract } from '../schemas/contract';
 import type { RequestLog } from './request-log';
+import type { Pages } from './connections/pages';
+import type { Exchange } from './exchange';
 
 /** What the requests between one start of mocking and its stop have in common. */
 export interface TrafficContext {
@@ -12,6 +14,9 @@ export interface TrafficContext {
   polly: PollyInstance;
   contract: Contract | undefined;
   log: RequestLog;
+  pages: Pages;
+  /** Milliseconds that the page's clock is ahead of the real one. */
+  clockOffset: number;
   /** Aborted when mocking stops. */
   signal: AbortSignal;
   /** Resolves when mocking stops. */
@@ -19,4 +24,8 @@ export interface TrafficContext {
   /** Fails the scenario. */
   blame(fault: Explanation): void;
   warn(warning: string | Explained): void;
+  /** Warns only the first time in a run that this `topic` comes up. */
+  warnOnce(topic: string, warning: string): void;
+  /** For a note on a connection, whose own line of debug output has been printed by then. */
+  noteLater(exchange: Exchange, note: Note): void;
 }

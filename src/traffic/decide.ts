@@ -1,7 +1,7 @@
 import type { HttpResponse } from '../http/message';
 import type { Explanation } from '../matching/explanation';
 import type { RequestView } from '../matching/request-view';
-import { describeMock, type Answerer, type Call } from '../mocks/mock';
+import { describeMock, type Answerer, type Call, type SocketServer } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
 import type { Playback } from '../replay/playback';
 import { claimCalls, type MockedCalls } from './batch-mocks';
@@ -12,11 +12,13 @@ import { explainUnmocked, withIntendedMock } from './near-miss';
 import { isPrefetch, isRouterPrefetch } from './prefetches';
 import { needsRecording, takePlayback } from './replay';
 import { firstCall } from './replies';
+import { isHotReload } from './connections/hot-reload';
 
 export interface MockAnswer {
   source: 'mock' | 'blocked';
   answeredBy: () => string;
   answerer: Answerer;
+  serveSocket?: SocketServer;
   call: Call;
 }
 
@@ -25,7 +27,7 @@ export type Outcome =
   | { kind: 'mock'; passage: Passage; mock: MockAnswer }
   | { kind: 'part mock'; mocked: MockedCalls; decideRest: (rest: RequestView) => Promise<Outcome> }
   | { kind: 'route'; response: HttpResponse }
-  | { kind: 'live' | 'record' | 'block' | 'declined prefetch'; passage: Passage }
+  | { kind: 'live' | 'record' | 'block' | 'declined prefetch' | 'unrecorded socket'; passage: Passage }
   | { kind: 'replay'; passage: Passage; playback: Playback }
   | { kind: 'miss'; passage: Passage; explanation: Explanation };
 
@@ -60,19 +62,22 @@ async function decideOn(
 
   // 3. Routes. Polly's listeners expect API calls, so other types reach them only when mocked.
   const isRecordedType = settings.isRecordedType(resourceType);
-  const concernsPolly = mock !== undefined || isRecordedType || polly.routes.intercepts(request);
+  const concernsPolly = !view.isSocket && (mock !== undefined || isRecordedType || polly.routes.intercepts(request));
   const passage = concernsPolly ? await polly.enter(request, mock !== undefined) : polly.bypass(request);
   if ('status' in passage) return { kind: 'route', response: passage };
   if (mock) return { kind: 'mock', passage, mock };
   if (passage.isLetThrough) return { kind: 'live', passage };
 
   // 4. `allow`, and what is never recorded.
-  if (isPreflight || !isRecordedType || settings.allow?.match(view)) return { kind: 'live', passage };
+  if (isPreflight || settings.allow?.matchConnection(view) || isHotReload(request)) return { kind: 'live', passage };
+  const isReplay = polly.mode === 'replay';
+  if (view.isSocket && isReplay && !(isRecordedType && passage.recording().knowsSockets))
+    return { kind: 'unrecorded socket', passage };
+  if (!isRecordedType || (view.isSocket && polly.mode === 'passthrough')) return { kind: 'live', passage };
 
   // 5. The recording.
   const record: Outcome = { kind: isRouterPrefetch(request) ? 'declined prefetch' : 'record', passage };
   if (polly.mode === 'record') return record;
-  const isReplay = polly.mode === 'replay';
   const playback = isReplay ? takePlayback(passage) : undefined;
   if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };
@@ -97,7 +102,7 @@ function claimMock(view: RequestView, exchange: Exchange, { rules }: TrafficCont
   const { mock, call } = claim;
   exchange.callCount = call.number;
   const source = mock.source === 'blocked' ? 'blocked' : 'mock';
-  return { source, answeredBy: () => describeMock(mock), answerer: mock.answer, call };
+  return { source, answeredBy: () => describeMock(mock), answerer: mock.answer, serveSocket: mock.serveSocket, call };
 }
 
 function replyOf(who: string, answerer: Answerer, exchange: Exchange): MockAnswer {

@@ -2,7 +2,7 @@ import { moment } from '../base/moment';
 import { messageOf } from '../base/text';
 import { ignore } from '../base/waiting';
 import { contentTypeOf, isStreamType } from '../http/body';
-import { NetworkError, forDelivery, type HttpResponse } from '../http/message';
+import { NetworkError, allowsBody, forDelivery, type HttpResponse } from '../http/message';
 import { isAsset } from '../http/resource-type';
 import { requestLine } from '../http/url';
 import { Explained, type Explanation } from '../matching/explanation';
@@ -14,6 +14,7 @@ import type { TrafficContext } from './context';
 import type { Exchange } from './exchange';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
+import { carriesMessages, logStream, openStream, withPageCopy } from './connections/streams';
 
 /** The browser's side of an exchange, from the pause to its one ending. It does not know who answers. */
 export class Delivery {
@@ -30,7 +31,7 @@ export class Delivery {
 
   constructor(
     readonly exchange: Exchange,
-    private readonly paused: PausedRequest,
+    readonly paused: PausedRequest,
     private readonly cookies: CookieSource,
     private readonly context: TrafficContext,
   ) {}
@@ -104,8 +105,14 @@ export class Delivery {
     const live = this.#live;
     // The preflight was answered here, and neither a mock nor another server need know the page's origin.
     const needsCors = (exchange.source === 'mock' && !exchange.isPreflight) || exchange.isRerouted;
-    const response = needsCors ? withCors(request, answer) : answer;
-    exchange.response = answer;
+    let response = needsCors ? withCors(request, answer) : answer;
+    const isFed = response.feed !== undefined && allowsBody(request.method, response.status);
+    if (isFed) response = await openStream(response, this, this.context);
+    else if (live && answer.bodyMissing && carriesMessages(contentTypeOf(answer)))
+      live.onPiece?.(logStream(exchange, contentTypeOf(answer), this.context));
+    this.#refuseIfSettled();
+    // A stream that had to be given whole is known to its end by now.
+    exchange.response = isFed && !response.feed ? { ...answer, body: response.body } : answer;
     exchange.answeredAt = moment();
     this.stage = !live ? 'settled' : isStreamType(contentTypeOf(answer)) || this.#want === 'text' ? 'open' : 'live';
     if (this.stage === 'open') this.context.log.changes.announce();
@@ -114,23 +121,32 @@ export class Delivery {
     else await this.paused.fulfil(forDelivery(request.method, this.#uncached(response)));
   }
 
+  /** For a socket, whose handshake our code in the page answers. */
+  settleWith(response: HttpResponse): void {
+    Object.assign(this.exchange, { response, answeredAt: moment() });
+    this.stage = 'settled';
+  }
+
   /** Any error but a NetworkError fails the scenario. */
   async fail(error: unknown): Promise<void> {
     const { exchange } = this;
-    const { signal, settings } = this.context;
     const reason = error instanceof NetworkError ? error.reason : 'failed';
     exchange.error ??= reason;
     exchange.response = undefined;
-    if (!(error instanceof NetworkError) && !signal.aborted) {
-      if (error instanceof Explained) exchange.source ??= 'blocked';
-      this.blame(error instanceof Explained ? error.explanation : explainError(error, exchange, settings.baseUrl));
-    }
+    if (error instanceof Explained) exchange.source ??= 'blocked';
+    if (!(error instanceof NetworkError)) this.blameFor(error);
     this.stage = 'settled';
     await this.paused.fail(reason).catch(ignore);
   }
 
+  blameFor(error: unknown): void {
+    const { signal, settings } = this.context;
+    if (!signal.aborted)
+      this.blame(error instanceof Explained ? error.explanation : explainError(error, this.exchange, settings.baseUrl));
+  }
+
   blame(fault: Explanation): void {
-    this.exchange.fault = fault;
+    this.exchange.fault ??= fault;
     this.context.blame(fault);
   }
 
@@ -139,10 +155,13 @@ export class Delivery {
     const { exchange, capture, context } = this;
     const live = this.#live;
     if (live) {
-      const outcome = await live
+      let outcome = await live
         .complete(capture ? streamsCut : context.ended)
         .catch((error: unknown) => NetworkError.from(messageOf(error)));
+      const copy = capture && !live.onPiece && context.pages.takeCopy(exchange.request.url, capture.sentAt);
+      if (copy) outcome = await withPageCopy(outcome, live.response, copy);
       if (capture) capture.outcome = outcome;
+      if (!(outcome instanceof NetworkError) && outcome.flow?.end === 'broken') exchange.error ??= 'failed';
       if (outcome instanceof NetworkError) exchange.error ??= outcome.reason;
       else if (exchange.response === live.response) exchange.response = outcome;
       if (capture && !(outcome instanceof NetworkError) && outcome.bodyMissing) {

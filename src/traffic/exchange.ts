@@ -6,6 +6,8 @@ import type { Explanation, Note } from '../matching/explanation';
 import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, Source } from '../matching/types';
 import { announcedBy } from '../mocks/cors';
+import type { Connection } from './connections/connection';
+import type { Message } from '../http/socket';
 
 const DROPPED = `the request log was over its memory limit of ${formatSize(LIMITS.logBytes)}`;
 
@@ -28,6 +30,8 @@ export class Exchange {
   fault: Explanation | undefined;
   /** As changed on its way out; it may carry secrets that the page's request does not. */
   sent: HttpRequest | undefined;
+  /** For a WebSocket or a streamed response. */
+  connection: Connection | undefined;
   notes: Note[] | undefined;
   callCount = 0;
   isTrimmed = false;
@@ -42,6 +46,10 @@ export class Exchange {
 
   get request(): HttpRequest {
     return this.view.request;
+  }
+
+  get messages(): Message[] | undefined {
+    return this.connection?.messages;
   }
 
   get isPreflight(): boolean {

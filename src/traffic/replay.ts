@@ -12,6 +12,9 @@ import type { Call, Playback } from '../replay/playback';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
+import type { ServerEnd } from '../mocks/mock';
+import { serveRecordedSocket } from '../mocks/recorded-socket';
+import type { Turn } from '../replay/turn';
 
 /** Uses up the recording's answer to the request. Undefined when it has none. */
 export function takePlayback({ request, config, ...passage }: Passage): Playback | undefined {
@@ -52,13 +55,59 @@ export async function replay(
   const copies =
     listeners && new Map(entries.map((entry) => [entry, new Entry(structuredClone(entry.har), entry.attachments)]));
   for (const { har } of copies?.values() ?? []) await listeners!.beforeReplay(har);
-  if (config.timing)
-    await config.timing(Math.max(...entries.map((entry) => (copies?.get(entry) ?? entry).har.time ?? 0)));
-  const ending = playback.ending(exchange.request.url, copies);
+  if (config.timing) await config.timing(Math.max(...entries.map((entry) => timeToHead(copies?.get(entry) ?? entry))));
+  const ending = playback.ending(exchange.request.url, stageOf(playback, passage, exchange, context), copies);
   if (ending instanceof NetworkError) throw ending;
   if (ending.bodyMissing)
     throw new Explained(recording.explainEntry(entries[0]!, `cannot be served: ${ending.bodyMissing}`));
   return playback.isAtOldOrigin ? withCors(request, ending) : ending;
+}
+
+export async function replaySocket(
+  playback: Playback,
+  passage: Passage,
+  end: ServerEnd,
+  delivery: Delivery,
+  context: TrafficContext,
+): Promise<void> {
+  const { exchange } = delivery;
+  const recording = passage.recording();
+  checkExpiry(playback, passage, context);
+  attribute(playback, recording, exchange);
+  takeNotes(playback.calls[0]!, recording, exchange, context);
+  if (playback.staysPending) return delivery.leavePending();
+  await passage.config.timing?.(timeToHead(playback.entries[0]!));
+  serveRecordedSocket(playback, end, stageOf(playback, passage, exchange, context), [
+    ['recording', exchange.answeredBy!()],
+  ]);
+}
+
+/** A stream's `time` is until its end, and its pieces are paced one by one. */
+function timeToHead({ har: { time = 0, _stream, _sentAt = 0, _answeredAt = 0 } }: Entry): number {
+  return _stream ? Math.round(_answeredAt - _sentAt) : time;
+}
+
+function stageOf({ calls }: Playback, passage: Passage, exchange: Exchange, context: TrafficContext) {
+  return {
+    pace: passage.config.timing ?? undefined,
+    onGivenUp(turn: Turn) {
+      const what = `a message on ${calls[0]!.question.request.url}`;
+      context.noteLater(exchange, wentOnWithout(turn, what, passage.recording(), context, turn.isWrite));
+    },
+  };
+}
+
+function wentOnWithout(
+  turn: Turn,
+  waiting: string,
+  recording: Recording,
+  context: TrafficContext,
+  warns: boolean,
+): string {
+  const missing = `${describeCall(turn.request, context.settings.baseUrl)} (${recording.placeOf(turn.entry)})`;
+  const text = `Replay went on without ${missing}, which came before ${waiting} when it was recorded.`;
+  if (warns) context.warn(`${text} If the page no longer sends it, ${RECORD_AGAIN}.`);
+  return text;
 }
 
 function checkExpiry({ entries }: Playback, { config, ...passage }: Passage, context: TrafficContext): void {
@@ -84,9 +133,7 @@ function takeNotes(call: Call, recording: Recording, exchange: Exchange, context
   if (choice.isRepeat) exchange.note('The page asked more often than was recorded, and got the same answer again.');
   const passedOver = (choice.passedOver ?? []).filter((turn) => conversation.progress.isMissing(turn));
   for (const turn of [...call.givenUp, ...passedOver]) {
-    const text = `Replay went on without ${describeCall(turn.request, baseUrl)} (${recording.placeOf(turn.entry)}), which came before the answer to ${describeCall(question.request, baseUrl)} when it was recorded.`;
-    exchange.note(text);
-    if (turn.isWrite && !passedOver.includes(turn))
-      context.warn(`${text} If the page no longer sends it, ${RECORD_AGAIN}.`);
+    const waiting = `the answer to ${describeCall(question.request, baseUrl)}`;
+    exchange.note(wentOnWithout(turn, waiting, recording, context, turn.isWrite && !passedOver.includes(turn)));
   }
 }

@@ -1,12 +1,15 @@
 import { Provenance } from '../replay/values/provenance';
 import { parseTime } from '../replay/values/times';
 import type { Exchange } from './exchange';
+import { frameRequest } from '../replay/connections/frames';
+import type { Connection } from './connections/connection';
 
 /** What the page was told by traffic that is not in the recording: live pages and scripts, mocks, and the test. */
 export class UnrecordedValues {
   readonly #provenance = new Provenance();
   /** Exchanges whose answer may be unrecorded, and has not been read yet. */
   #unread: Exchange[] = [];
+  readonly #messagesRead = new Map<object, number>();
   #seen = 0;
   #requestsRead = 0;
   #hasAny = false;
@@ -24,6 +27,15 @@ export class UnrecordedValues {
     return this.#provenance.wasGiven(value);
   }
 
+  #readMessages({ messages }: Connection): void {
+    for (const { from, data, at } of messages.slice(this.#messagesRead.get(messages) ?? 0)) {
+      if (from === 'server') this.#provenance.noteGiven(data.toString('latin1'), at);
+      else this.#provenance.noteRequest(frameRequest(0, data), at);
+      this.#hasAny = true;
+    }
+    this.#messagesRead.set(messages, messages.length);
+  }
+
   #readAnswers(): void {
     for (; this.#seen < this.exchanges.length; this.#seen++) {
       const exchange = this.exchanges[this.#seen]!;
@@ -33,8 +45,9 @@ export class UnrecordedValues {
       this.#provenance.noteGiven(exchange.view.parts.path, exchange.sentAt - 0.001);
       this.#hasAny = true;
     }
-    this.#unread = this.#unread.filter(({ source, response, answeredAt, endedAt }) => {
+    this.#unread = this.#unread.filter(({ source, response, answeredAt, endedAt, connection }) => {
       if (source === 'replay' || source === 'record') return false;
+      if (connection) return (this.#readMessages(connection), true);
       if (!response || (response.bodyMissing && endedAt === undefined)) return endedAt === undefined;
       this.#provenance.noteResponse(response, answeredAt!);
       this.#hasAny = true;

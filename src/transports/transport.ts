@@ -1,5 +1,6 @@
 import type { BrowserCookie } from '../http/cookies';
 import type { AbortReason, HttpRequest, HttpResponse, ResponseHead } from '../http/message';
+import type { Realm } from './realm';
 
 /**
  * How much of a live response is wanted: its `head`; its `text` too, read once the page has it and not byte-true;
@@ -14,6 +15,8 @@ export interface LiveResponse {
   answeredAt?: number;
   /** Lets the page have the response as the server sent it, or under another head. */
   deliver(head?: ResponseHead): Promise<void>;
+  /** Where the browser shows them: calls `listener` with each piece of the body as the page gets it. */
+  onPiece?(listener: (piece: Buffer) => void): void;
   /** After delivery: the response with its cookies and body. `cutShort` takes what a stream has brought so far. */
   complete(cutShort: Promise<void>): Promise<HttpResponse>;
 }
@@ -39,7 +42,20 @@ export interface PausedRequest {
   send(want: Want, changed?: HttpRequest): Promise<LiveResponse>;
 }
 
+/** Hears from our code in pages and workers. */
+export interface PageListener {
+  /** Milliseconds that the pages' clock is to be ahead. */
+  clockOffset(): number;
+  onPageMessage(realm: Realm, text: string): void;
+  onRealmGone(realm: Realm): void;
+  /** The browser itself has opened a WebSocket: because we told it to, or behind our back. */
+  onNativeSocket(url: string): void;
+  /** Something that our code cannot get into, named as in "a worker". */
+  onUnreachable(what: string): void;
+}
+
 export interface TransportListener {
+  readonly pages: PageListener;
   onRequest(paused: PausedRequest): void;
   /** Whether any response may have to be recorded. */
   isRecording(): boolean;

@@ -61,14 +61,17 @@ Scenario('an event stream that ends is recorded whole', async ({ I }) => {
   );
 });
 
-needing('Recording an endless stream')('an endless event stream replays as far as the page had it', async ({ I }) => {
-  endless('text/event-stream');
-  const firstEvent = (url) =>
-    new Promise((resolve) => ((window.source = new EventSource(url)).onmessage = ({ data }) => resolve(data)));
-  const { replayed } = await recordThenReplay(I, () => I.inPage(firstEvent, `${api.url}/events`));
-  await I.inPage(() => window.source.close());
-  assert.equal(replayed, 'one');
-});
+needing('WebSockets, streams and `clock`')(
+  'an endless event stream replays as far as the page had it',
+  async ({ I }) => {
+    endless('text/event-stream');
+    const firstEvent = (url) =>
+      new Promise((resolve) => ((window.source = new EventSource(url)).onmessage = ({ data }) => resolve(data)));
+    const { replayed } = await recordThenReplay(I, () => I.inPage(firstEvent, `${api.url}/events`));
+    await I.inPage(() => window.source.close());
+    assert.equal(replayed, 'one');
+  },
+);
 
 Scenario('live traffic is still seen whole after a long run of mocked requests', async ({ I }) => {
   api.on('/chunked', (_, response) => response.writeHead(200, { 'content-type': 'text/plain' }).end('live'));

@@ -1,16 +1,20 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import { buffer } from 'node:stream/consumers';
+import { WebSocketServer } from 'ws';
 
 /** A loopback server that counts its hits. A path with no handler answers `live <METHOD> <path>`. */
 export class TestServer {
   hits = [];
   #handlers = new Map();
   #waiters = [];
+  #socketHandlers = new Map();
+  #sockets = new WebSocketServer({ noServer: true });
 
   constructor(create = (listener) => http.createServer(listener), scheme = 'http') {
     this.scheme = scheme;
     this.server = create((request, response) => this.#handle(request, response).catch(() => response.destroy()));
+    this.server.on('upgrade', (...args) => this.#upgrade(...args));
   }
 
   async start(port = this.port ?? 0) {
@@ -18,6 +22,7 @@ export class TestServer {
     this.server.unref();
     this.port = this.server.address().port;
     this.url = `${this.scheme}://127.0.0.1:${this.port}`;
+    this.socketUrl = this.url.replace(/^http/, 'ws');
     return this;
   }
 
@@ -30,6 +35,8 @@ export class TestServer {
   async reset() {
     this.hits = [];
     this.#handlers.clear();
+    this.#socketHandlers.clear();
+    for (const socket of this.#sockets.clients) socket.terminate();
     if (!this.server.listening) await this.start();
   }
 
@@ -38,12 +45,27 @@ export class TestServer {
     this.#handlers.set(path, answer);
   }
 
+  /** `handler` gets each WebSocket at the path. With none, the socket echoes texts as `live <text>`. */
+  onSocket(path, handler) {
+    this.#socketHandlers.set(path, handler);
+  }
+
   hitsOn(path) {
     return this.hits.filter((hit) => hit.path === path);
   }
 
   async untilHit(path, times = 1) {
     while (this.hitsOn(path).length < times) await new Promise((resolve) => this.#waiters.push(resolve));
+  }
+
+  #upgrade(request, connection, head) {
+    const { url, headers } = request;
+    const hit = { method: 'GET', url, path: url.split('?')[0], headers };
+    this.hits.push(hit);
+    for (const wake of this.#waiters.splice(0)) wake();
+    const echo = (socket) => socket.on('message', (text) => socket.send(`live ${text}`));
+    connection.unref();
+    this.#sockets.handleUpgrade(request, connection, head, this.#socketHandlers.get(hit.path) ?? echo);
   }
 
   async #handle(request, response) {

@@ -70,6 +70,43 @@ export class CauseFinder {
     return { ...NO_CAUSES, turns };
   }
 
+  /**
+   * For a frame or a piece of a stream that came at `at`, after another at `from`: the writes in between, and an earlier
+   * one that shows in it and has not been `credited` with another. The connection's own frames are left to the caller.
+   */
+  ofMessage(connection: Turn, data: string | Buffer, from: number, at: number, credited: Set<Turn>): Turn[] {
+    const writes = between(this.#writes, connection.sentAt, at, sentAt).filter(
+      (write) =>
+        write.entry !== connection.entry && !isTelemetry(write) && (write.sentAt > from || !credited.has(write)),
+    );
+    const showing = this.#evidence.showingInMessage(data, writes);
+    const since = writes.filter((write) => write.sentAt > from);
+    for (const write of showing) credited.add(write);
+    if (showing.some((write) => write.sentAt > from)) return showing;
+    const rare = since.filter(({ kind }) => kind.size < PERIODIC);
+    // The last one is the likeliest cause, however often it is made.
+    return [...new Set([...showing, ...rare, ...since.slice(-1)])];
+  }
+
+  /** Reads that the page made for the first time between two messages. It may need their answers before the later one. */
+  firstReadsBetween(from: number, to: number): Turn[] {
+    return between(this.turns, from, to, sentAt).filter(
+      (turn) =>
+        !turn.isWrite &&
+        !turn.previousOfKind &&
+        turn.isAnswered &&
+        !turn.socket &&
+        !isStaticFile(turn) &&
+        !isTelemetry(turn),
+    );
+  }
+
+  /** Whether a turn is a connection, whose answer goes on while the page does other things. */
+  isConnection({ socket, entry, answeredAt }: Turn): boolean {
+    const { end = 'complete', endAt = 0 } = entry.har._stream ?? {};
+    return socket !== undefined || end !== 'complete' || between(this.#writes, answeredAt, endAt, sentAt).length > 0;
+  }
+
   waitedForWrite(turn: Turn): boolean {
     return this.#writesDuring(turn).some((write) => !isTelemetry(write));
   }

@@ -28,6 +28,12 @@ export class Evidence {
     );
   }
 
+  /** The same for a frame or a piece of a stream. */
+  showingInMessage(data: string | Buffer, others: Turn[]): Turn[] {
+    const words = new Set(others.length > 0 ? wordsIn(data.toString('latin1').slice(0, READ_BYTES)) : []);
+    return others.filter((other) => this.#wordsSentBy(other).some((word) => words.has(word)));
+  }
+
   #wordsSentBy(turn: Turn): string[] {
     if (!this.#sentWords.has(turn)) this.#sentWords.set(turn, sentWords(turn));
     return this.#sentWords.get(turn)!;

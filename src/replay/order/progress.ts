@@ -43,6 +43,15 @@ export class Progress {
     return this.#isStopped ? [] : this.giveUp(turns);
   }
 
+  /** Waits for at most `ms`, which may be Infinity. Resolves with whether `holds` is true. */
+  async until(ms: number, holds: () => boolean, left: AbortSignal): Promise<boolean> {
+    const wake = () => this.#changes.announce();
+    left.addEventListener('abort', wake);
+    await this.#changes.until(ms, () => left.aborted || holds());
+    left.removeEventListener('abort', wake);
+    return holds();
+  }
+
   async pause(ms: number): Promise<void> {
     await this.#changes.until(ms, () => this.#isStopped);
   }

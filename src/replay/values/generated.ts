@@ -1,6 +1,9 @@
 import { isEngineIo } from '../../batches/engine-io';
-import { NetworkError } from '../../http/message';
+import { contentTypeOf } from '../../http/body';
+import { piecesOf } from '../../http/flow';
+import { NO_BODY, NetworkError, type HttpResponse } from '../../http/message';
 import { hasPlaceholder } from '../../secrets/placeholder';
+import { isFrame } from '../connections/frames';
 import { plainField, type Fields } from '../fields';
 import { NO_SLOTS, type Filling, type Slots } from '../pattern';
 import type { Turn } from '../turn';
@@ -38,8 +41,11 @@ export class GeneratedValues {
     for (const turn of this.turns) {
       const ending = turn.ending();
       provenance.noteRequest(turn.request, turn.sentAt);
-      if (!(ending instanceof NetworkError)) provenance.noteResponse(ending, turn.answeredAt);
-      for (const value of turn.entry.har._given ?? []) provenance.noteGiven(String(value), -Infinity);
+      if (!(ending instanceof NetworkError)) noteAnswer(provenance, ending, turn.answeredAt);
+      for (const { from, data, at } of turn.socket?.messages ?? [])
+        if (from === 'server') provenance.noteGiven(data.toString('latin1'), at);
+      for (const value of isFrame(turn.request) ? [] : (turn.entry.har._given ?? []))
+        provenance.noteGiven(String(value), -Infinity);
     }
     return provenance;
   }
@@ -168,6 +174,13 @@ export class GeneratedValues {
       !this.options.wasGivenElsewhere(text)
     );
   }
+}
+
+/** A stream's later pieces may repeat what the page sent after its head had come. */
+function noteAnswer(provenance: Provenance, response: HttpResponse, at: number): void {
+  provenance.noteResponse(response.flow ? { ...response, body: NO_BODY } : response, at);
+  for (const piece of response.flow ? piecesOf(response.body, response.flow, contentTypeOf(response)) : [])
+    provenance.noteGiven(piece.data.toString('latin1'), piece.at);
 }
 
 function isIdentity({ kind, text }: Slot, field: string, turn: Turn, isUsedOnce: boolean): boolean {

@@ -8,6 +8,7 @@ import type { Transport, TransportListener } from '../transport';
 import { describeContext, readCookies } from './contexts';
 import { BidiRequest, hopOf, type BidiLink } from './paused';
 import type { NetworkEvent } from './protocol';
+import { BidiRealms, REALM_EVENTS } from './realms';
 
 const FOLLOWING_EVENTS = ['network.responseStarted', 'network.responseCompleted', 'network.fetchError'];
 const CLOSE_MS = 2000;
@@ -24,6 +25,7 @@ export async function openBidi(
     watchers: new Map(),
     warn: (message) => listener.warn(message),
   };
+  const realms = new BidiRealms(channel, listener, userContext);
   const undo: [method: string, params: object][] = [];
   const owners = new Map<string, Promise<string | undefined>>();
   const unsettled = new Set<Promise<unknown>>();
@@ -64,14 +66,17 @@ export async function openBidi(
       if (!event.intercepts.some((other) => CONTEXT_OF_INTERCEPT.get(other) === owner)) await paused.pass();
       return;
     }
-    if (!paused.request.url.startsWith('http')) return paused.pass();
+    // Firefox pauses a WebSocket's handshake, under either scheme.
+    const isHandshake = 'sec-websocket-key' in paused.request.headers || paused.request.url.startsWith('ws');
+    if (isHandshake) listener.pages.onNativeSocket(paused.request.url.replace(/^http/, 'ws'));
+    if (isHandshake || !paused.request.url.startsWith('http')) return paused.pass();
     await paused.prepare();
     listener.onRequest(paused);
   }
 
   const transport: Transport = {
     seesPreflights: isChromium,
-    refresh: () => Promise.resolve(),
+    refresh: () => realms.refresh(),
     async cookies(frame) {
       const owner = userContext ?? (frame === undefined ? undefined : await ownerOf(frame));
       return readCookies(channel, owner);
@@ -79,6 +84,7 @@ export async function openBidi(
     async close() {
       if (isOpen) await within(CLOSE_MS, lookForServiceWorkers().catch(ignore));
       isOpen = false;
+      await realms.close();
       for (const watcher of link.watchers.values()) watcher('closed');
       for (const [method, params] of undo.splice(0).reverse()) {
         await within(CLOSE_MS, channel.send(method, params).catch(ignore));
@@ -99,7 +105,7 @@ export async function openBidi(
     });
     for (const method of FOLLOWING_EVENTS)
       channel.on(method, (event: NetworkEvent) => link.watchers.get(hopOf(event))?.(method, event));
-    const events = ['network.beforeRequestSent', ...FOLLOWING_EVENTS];
+    const events = ['network.beforeRequestSent', ...FOLLOWING_EVENTS, ...REALM_EVENTS];
     const { subscription } = await channel.send<{ subscription?: string }>('session.subscribe', { events });
     if (subscription) undo.push(['session.unsubscribe', { subscriptions: [subscription] }]);
     const collecting = { dataTypes: ['request', 'response'], maxEncodedDataSize: LIMITS.bodyBytes };
@@ -113,6 +119,7 @@ export async function openBidi(
     const id = (await intercept.added)!;
     if (userContext) CONTEXT_OF_INTERCEPT.set(id, userContext);
     undo.push(['network.removeIntercept', { intercept: id }]);
+    await realms.refresh();
     isOpen = true;
   } catch (error) {
     await transport.close();

@@ -1,7 +1,9 @@
 import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
+import { moment } from '../../base/moment';
 import { deferred, ignore, within } from '../../base/waiting';
-import { missingBody, toHeaderMap, type HeaderMap, type ResponseBody } from '../../http/message';
+import { FlowCopy } from '../../http/flow';
+import { missingBody, toHeaderMap, type HeaderMap, type ResponseBody, type StreamEnd } from '../../http/message';
 import { SLOW_BROWSER_MS } from '../transport';
 import type { Target } from './targets';
 
@@ -15,8 +17,8 @@ export class NetworkWatch {
   /** Resolves when the page has the whole response, or with the error that ended it. */
   readonly ended = deferred<string | undefined>();
   streamedBy: Target | undefined;
-  #chunks: Buffer[] = [];
-  #size = 0;
+  readonly copy = new FlowCopy();
+  endedAt: number | undefined;
   #expectedSize = 0;
 
   /** The frame has asked for its next document since this request was made. */
@@ -31,13 +33,15 @@ export class NetworkWatch {
     if (method === 'Network.dataReceived') {
       const { data, dataLength } = params as Protocol.Network.DataReceivedEvent;
       this.#expectedSize += dataLength;
-      if (data) this.#add(data);
+      if (data) this.copy.add(Buffer.from(data, 'base64'));
     } else if (method === 'Network.responseReceivedExtraInfo') {
       const { headers } = params as Protocol.Network.ResponseReceivedExtraInfoEvent;
       this.rawHeaders.resolve(toHeaderMap(Object.entries(headers).map(([name, value]) => ({ name, value }))));
     } else if (method === 'Network.loadingFinished') {
+      this.endedAt = moment();
       this.ended.resolve(undefined);
     } else if (method === 'Network.loadingFailed') {
+      this.endedAt = moment();
       this.ended.resolve((params as Protocol.Network.LoadingFailedEvent).errorText);
     }
   }
@@ -52,9 +56,9 @@ export class NetworkWatch {
     return this.streamedBy !== undefined;
   }
 
-  async streamedBody(): Promise<ResponseBody> {
-    if (Math.max(this.#size, this.#expectedSize) > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
-    if (this.#size >= this.#expectedSize) return { body: Buffer.concat(this.#chunks.splice(0)) };
+  async streamedBody(contentType: string, end: StreamEnd, headAt: number): Promise<ResponseBody> {
+    if (this.#expectedSize > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
+    if (this.copy.size >= this.#expectedSize) return this.copy.finish(contentType, end, headAt, this.endedAt);
     // An XHR that asks for a Blob gets its bytes past the stream.
     const body = await this.storedBody([this.streamedBy!]);
     return body?.length === this.#expectedSize ? { body } : missingBody('the browser withheld its body');
@@ -67,12 +71,5 @@ export class NetworkWatch {
     );
     const stored = await within(SLOW_BROWSER_MS, Promise.any(asked).catch(ignore));
     return stored && Buffer.from(stored.body, stored.base64Encoded ? 'base64' : 'utf8');
-  }
-
-  #add(base64: string): void {
-    const chunk = Buffer.from(base64, 'base64');
-    this.#size += chunk.length;
-    if (this.#size > LIMITS.bodyBytes) this.#chunks = [];
-    else this.#chunks.push(chunk);
   }
 }

@@ -3,6 +3,7 @@ import { countDown, ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { BUSY_PAGE_MS, type TransportListener } from '../transport';
 import { NetworkWatch } from './network-watch';
+import { CdpRealms } from './realms';
 import { Targets, type Target, type TargetListener } from './targets';
 
 /** Network events slow every request down, so they rest after this many in a row that had no use for them. */
@@ -15,6 +16,7 @@ const KEPT_BYTES = 32 * 1024 * 1024;
 /** The Network domain on every target: it gets past caches and service workers, and feeds each NetworkWatch. */
 export class Network implements TargetListener {
   readonly targets: Targets;
+  readonly realms: CdpRealms;
   readonly #watches = new Map<string, NetworkWatch>();
   readonly #parents = new Map<string, string>();
   #isOn = true;
@@ -28,6 +30,7 @@ export class Network implements TargetListener {
     contextId?: string,
   ) {
     this.targets = new Targets(browser, this, contextId);
+    this.realms = new CdpRealms(listener.pages, () => this.targets.attached());
   }
 
   watch(requestId: string, frameId: string): NetworkWatch {
@@ -78,12 +81,16 @@ export class Network implements TargetListener {
     if (this.#isOn) this.#enable(target);
     const { info, session } = target;
     if (info.type === 'page' || info.type === 'iframe') session.send('Page.enable').catch(ignore);
+    this.realms.onTarget(target);
     // A worker that is registered and not running has no target.
     if (info.type === 'page') session.send('ServiceWorker.enable').catch(ignore);
     if (info.type === 'service_worker') this.#onServiceWorker();
   }
 
-  onEvent(method: string, params: unknown): void {
+  onEvent(method: string, params: unknown, target: Target): void {
+    if (/^(Runtime|Target)\./.test(method)) return this.realms.onEvent(method, params, target);
+    if (method === 'Network.webSocketCreated')
+      return this.listener.pages.onNativeSocket((params as Protocol.Network.WebSocketCreatedEvent).url);
     if (method === 'ServiceWorker.workerRegistrationUpdated') {
       if ((params as Protocol.ServiceWorker.WorkerRegistrationUpdatedEvent).registrations.length > 0)
         this.#onServiceWorker();
@@ -101,14 +108,16 @@ export class Network implements TargetListener {
 
   onGone(target: Target): void {
     const { type, targetId } = target.info;
+    this.realms.onGone(target);
     this.#giveUp(
       (watch) => watch.streamedBy === target || (type !== 'iframe' && this.#isWithin(watch.frameId, targetId)),
     );
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     for (const watch of this.#watches.values()) watch.ended.resolve('aborted');
-    return this.targets.close();
+    await this.realms.close();
+    await this.targets.close();
   }
 
   #onServiceWorker(): void {

@@ -1,5 +1,6 @@
 import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
+import { moment } from '../../base/moment';
 import { within } from '../../base/waiting';
 import { contentTypeOf, isStreamType } from '../../http/body';
 import { fromWire } from '../../http/header-bytes';
@@ -29,12 +30,14 @@ const ONE_MESSAGE_BYTES = 4 * 1024 * 1024;
 const NETWORK_EVENT_MS = 1000;
 /** Chromium drops a reply of over 256 MB without a word. After this long the page no longer waits for our copy. */
 const COPY_MS = 5000;
+const UNREAD_MS = 150;
 
 /** A live response that is paused at its head, and our copy of it. */
 export class CdpResponse implements LiveResponse {
   response: HttpResponse;
   /** The page was given something else, so what it reports says nothing of the server's response. */
   isReplaced = false;
+  readonly #headAt = moment();
   #readsAfterwards = false;
   #lateBody: Promise<ResponseBody> | undefined;
 
@@ -61,6 +64,10 @@ export class CdpResponse implements LiveResponse {
     return settle(this.link, 'Fetch.continueResponse', params);
   }
 
+  onPiece(listener: (piece: Buffer) => void): void {
+    this.watch.copy.onPiece(listener);
+  }
+
   async complete(cutShort: Promise<void>): Promise<HttpResponse> {
     const { link, watch } = this;
     try {
@@ -71,11 +78,13 @@ export class CdpResponse implements LiveResponse {
       }
       const response = this.#lateBody ? await this.#withLateBody(this.#lateBody, cutShort) : this.response;
       const patience = link.isRecording() && this.pause.networkId ? NETWORK_EVENT_MS : 0;
-      const error = this.isReplaced ? undefined : await this.#errorInPage(response, patience, cutShort);
+      if (watch.streamedBy && !this.isReplaced) return await this.#asStreamed(response, patience, cutShort);
+      const error =
+        this.isReplaced || isPlainlyWhole(response) ? undefined : await within(patience, watch.ended.promise);
+      // Fetch hands over a body that was broken off as if it were whole. The page's own fate tells.
       if (error && !/aborted/i.test(error)) throw NetworkError.from(error);
       const head = withRawHeaders(response, await within(patience, watch.rawHeaders.promise));
-      if (!watch.streamedBy) return head;
-      return { ...head, bodyMissing: undefined, ...(this.isReplaced ? {} : await watch.streamedBody()) };
+      return watch.streamedBy ? { ...head, bodyMissing: undefined } : head;
     } finally {
       link.network.unwatch(watch);
     }
@@ -91,8 +100,7 @@ export class CdpResponse implements LiveResponse {
     if (length > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
     const [type, resourceType] = [contentTypeOf(response), toResourceType(pause.resourceType)];
     const mayBeEndless = Number.isNaN(length) && (isStreamType(type) || resourceType === 'media');
-    // JSON is taken whole: a page that leaves, or does not read it, would end the stream with our copy unfinished.
-    const isBrief = Number.isNaN(length) ? /json/i.test(type) : length <= ONE_MESSAGE_BYTES;
+    const isBrief = length <= ONE_MESSAGE_BYTES;
     if (mayBeEndless || (!isBrief && want === 'body' && resourceType === 'xhr')) {
       const isStreaming = await this.watch.startStream(this.link.network.targets.all);
       if (isStreaming || mayBeEndless) return missingBody('it is a stream');
@@ -129,11 +137,38 @@ export class CdpResponse implements LiveResponse {
     return { ...this.response, bodyMissing: undefined, ...body };
   }
 
-  /** Fetch hands over a body that was broken off as if it were whole. The page's own fate tells. */
-  async #errorInPage(response: HttpResponse, patience: number, cutShort: Promise<void>): Promise<string | void> {
-    const { streamedBy, ended } = this.watch;
-    if (streamedBy) return Promise.race([ended.promise, cutShort]);
-    return isPlainlyWhole(response) ? undefined : within(patience, ended.promise);
+  async #asStreamed(response: HttpResponse, patience: number, cutShort: Promise<void>): Promise<HttpResponse> {
+    const { watch } = this;
+    const type = contentTypeOf(response);
+    const length = Number(headerOf(response, 'content-length'));
+    const isWholeJson = () => !isStreamType(type) && isJsonDocument(watch.copy.bytes.toString());
+    const timer = this.#isNoStore && /json/i.test(type) ? this.#endIfUnread(isWholeJson) : undefined;
+    const error = await Promise.race([watch.ended.promise, cutShort.then(() => 'aborted')]);
+    clearInterval(timer);
+    const isLeft = error !== undefined && /aborted/i.test(error);
+    // A body with a length is a download and no stream, so part of it is of no use.
+    if (error && !isLeft && length >= 0) throw NetworkError.from(error);
+    const hasAll = () =>
+      watch.copy.size === length || ((this.#isNoStore || watch.copy.bytes.at(-1) !== 0x0a) && isWholeJson());
+    const end = !error || (isLeft && hasAll()) ? 'complete' : isLeft ? 'open' : 'broken';
+    const head = withRawHeaders(response, await within(patience, watch.rawHeaders.promise));
+    const body = await watch.streamedBody(type, end, this.#headAt);
+    return { ...head, bodyMissing: undefined, ...body, ...(length >= 0 && end === 'complete' && { flow: undefined }) };
+  }
+
+  get #isNoStore(): boolean {
+    return /no-store/i.test(String(this.response.headers['cache-control']));
+  }
+
+  /** Chromium reports no end of a `no-store` body that the page leaves unread. JSON shows its own, unless lines follow. */
+  #endIfUnread(isWholeJson: () => boolean): NodeJS.Timeout {
+    const { copy, ended } = this.watch;
+    let size = -1;
+    return setInterval(() => {
+      if (size === copy.size && /[\]}]/.test(copy.bytes.toString('latin1', size - 1)) && isWholeJson())
+        ended.resolve(undefined);
+      size = copy.size;
+    }, UNREAD_MS).unref();
   }
 }
 

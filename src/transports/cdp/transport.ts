@@ -31,6 +31,9 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
     const paused = new CdpRequest(link, pause);
     const attaching = targets.attached();
     if (attaching) await attaching;
+    // A new tab takes no command before its document has come, so it is the tab's scripts that wait for our code.
+    const installing = paused.resourceType === 'script' ? network.realms.installed() : undefined;
+    if (installing) await installing;
     if (contextId && !(await getOrAdd(ownFrames, frameId, () => targets.holding(frameId)))) return paused.pass();
     mayHaveCached ||= paused.resourceType !== 'xhr';
     network.countRequest();
@@ -40,6 +43,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
   const transport: Transport = {
     seesPreflights: true,
     async refresh() {
+      await network.realms.refresh();
       const isRecording = listener.isRecording();
       if (isRecording) network.wake(!wasRecording);
       if (!mayHaveCached && isRecording === wasRecording) return;
@@ -66,7 +70,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       const disabled = browser.send('Fetch.disable').catch(ignore);
       for (const waiter of link.awaitingResponse.values()) waiter('aborted');
 
-      await within(BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
+      await within(2 * BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
       await within(BUSY_PAGE_MS, browser.close().catch(ignore));
     },
   };

@@ -55,13 +55,21 @@ interface Route {
   fallback(): Promise<void>;
 }
 
+interface Page {
+  evaluate(expression: string): Promise<unknown>;
+  on(event: 'websocket', listener: (socket: { url(): string }) => void): unknown;
+  off(event: 'websocket', listener: (socket: { url(): string }) => void): unknown;
+}
+
 interface Context {
   route(url: string, handler: (route: Route) => unknown): Promise<unknown>;
   unroute(url: string, handler: (route: Route) => unknown): Promise<void>;
   on(event: 'request', listener: (request: Request) => void): unknown;
   off(event: 'request', listener: (request: Request) => void): unknown;
   cookies(): Promise<BrowserCookie[]>;
-  pages(): { evaluate(expression: string): Promise<unknown> }[];
+  on(event: 'page', listener: (page: Page) => void): unknown;
+  off(event: 'page', listener: (page: Page) => void): unknown;
+  pages(): Page[];
 }
 
 /** For Playwright's Firefox and WebKit, which speak neither CDP nor BiDi to us. */
@@ -76,11 +84,16 @@ export async function openRoute(context: Context, listener: TransportListener): 
   const onRoute = (route: Route) => take(route.request(), route);
   // Playwright does not pause the hops after a redirect. They can still be logged and recorded.
   const onHop = (request: Request) => void (request.redirectedFrom() && take(request).catch(ignore));
+  // Playwright cannot take back a script for new documents, so none is installed, and sockets can only be noticed.
+  const onSocket = (socket: { url(): string }) => listener.pages.onNativeSocket(socket.url());
+  const onPage = (page: Page) => void page.on('websocket', onSocket);
+  context.pages().forEach(onPage);
+  context.on('page', onPage);
   await context.route('**/*', onRoute);
   context.on('request', onHop);
   return {
     seesPreflights: false,
-    refresh: () => Promise.resolve(),
+    refresh: () => Promise.resolve(listener.pages.onUnreachable("a page under Playwright's route")),
     cookies: () => context.cookies(),
     async close() {
       const asked = context
@@ -88,6 +101,8 @@ export async function openRoute(context: Context, listener: TransportListener): 
         .map(async (page) => warnOfServiceWorker(await page.evaluate(CONTROLLING_WORKER), listener));
       await within(BUSY_PAGE_MS, Promise.allSettled(asked));
       context.off('request', onHop);
+      context.off('page', onPage);
+      for (const page of context.pages()) page.off('websocket', onSocket);
       await context.unroute('**/*', onRoute).catch(ignore);
     },
   };

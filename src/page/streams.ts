@@ -1,0 +1,142 @@
+import type { Bridge } from './bridge';
+import { STREAM_MARKER, type Reader } from './protocol';
+
+type Bytes = Uint8Array<ArrayBuffer>;
+
+/** Gives `fetch` the bodies that Node feeds piece by piece. The browser still makes the request, with its CORS, CSP and cookies. */
+export class Streams {
+  /** Requests that have no response yet. Node asks after them before it sends a body this way. */
+  readonly waiting = new Set<{ url: string; reader: Reader }>();
+  readonly fetch: typeof fetch;
+
+  constructor(private readonly bridge: Bridge) {
+    const { scope } = bridge;
+    this.fetch = new Proxy(scope.fetch, {
+      apply: (native, self, args: Parameters<typeof fetch>) => {
+        const responded = Reflect.apply(native, self, args);
+        return bridge.isActive ? this.#follow(responded, ...args) : responded;
+      },
+    });
+    bridge.replace(scope, 'fetch', () => this.fetch);
+  }
+
+  readerOf(url: string): Reader | undefined {
+    const isIt = (given: string) => {
+      try {
+        return this.bridge.resolve(given).href.split('#')[0] === url;
+      } catch {
+        return false;
+      }
+    };
+    return [...this.waiting].find((each) => isIt(each.url))?.reader;
+  }
+
+  /** The body that Node has under the name `stream`. */
+  fed(stream: string, signal?: AbortSignal | null): ReadableStream<Bytes> {
+    const { bridge } = this;
+    let id: number;
+    const leave = () => {
+      bridge.post({ type: 'closed', id, by: 'page', code: 0, reason: '', wasClean: true });
+      bridge.forget(id);
+    };
+    return new bridge.scope.ReadableStream({
+      type: 'bytes',
+      start: (controller) => {
+        let isBroken = false;
+        const breakOff = () => controller.error(new bridge.scope.TypeError('network error'));
+        // An error drops what the page has not read yet, so it waits until the page asks for more.
+        this.#onPull.set(controller, () => isBroken && breakOff());
+        id = bridge.listen((message) => {
+          if (message.type === 'data') {
+            const bytes = bridge.decode(message.data);
+            return void (bytes.length > 0 && controller.enqueue(bytes));
+          }
+          bridge.forget(id);
+          if (message.type === 'end' && message.wasClean) {
+            controller.close();
+            controller.byobRequest?.respond(0);
+          } else if (controller.desiredSize === 0) breakOff();
+          else isBroken = true;
+        });
+        const abort = () => (leave(), controller.error(signal!.reason));
+        if (bridge.isActive) bridge.post({ type: 'read', id, stream });
+        else breakOff();
+        if (signal?.aborted) abort();
+        else signal?.addEventListener('abort', abort, { once: true });
+      },
+      pull: (controller) => void this.#onPull.get(controller)?.(),
+      cancel: leave,
+    });
+  }
+
+  readonly #onPull = new WeakMap<object, () => unknown>();
+
+  #follow(responded: Promise<Response>, ...[input, init]: Parameters<typeof fetch>): Promise<Response> {
+    const request = input as Partial<Request> | undefined;
+    const entry = { url: request?.url ?? String(input as unknown), reader: 'fetch' as const };
+    this.waiting.add(entry);
+    return responded.then(
+      (response) => {
+        this.waiting.delete(entry);
+        const stream = response.headers.get(STREAM_MARKER);
+        if (stream) return this.#withBody(response, this.fed(stream, init?.signal ?? request?.signal));
+        const mayBeStream =
+          this.bridge.settings.copiesStreams && response.body && !response.headers.has('content-length');
+        return mayBeStream && response.status >= 200 && response.status < 600
+          ? this.#withBody(response, this.#copied(response))
+          : response;
+      },
+      (error: unknown) => {
+        this.waiting.delete(entry);
+        throw error;
+      },
+    );
+  }
+
+  #copied({ body, url }: Response): ReadableStream<Bytes> {
+    const { bridge } = this;
+    const reader = body!.getReader();
+    const id = bridge.listen(() => undefined);
+    let isOver = false;
+    const end = (by: 'page' | 'server', wasClean: boolean) => {
+      if (!isOver) bridge.post({ type: 'closed', id, by, code: 0, reason: '', wasClean });
+      isOver = true;
+      bridge.forget(id);
+    };
+    bridge.post({ type: 'copy', id, url });
+    // It reads ahead of the page, so that a body which the page never reads is still copied.
+    return new bridge.scope.ReadableStream<Bytes>(
+      {
+        async pull(controller) {
+          try {
+            const { done, value } = await reader.read();
+            if (isOver) return;
+            if (done) return (end('server', true), controller.close());
+            bridge.post({ type: 'received', id, data: bridge.encode(value) });
+            controller.enqueue(value);
+          } catch (error) {
+            end((error as Error | undefined)?.name === 'TypeError' ? 'server' : 'page', false);
+            controller.error(error);
+          }
+        },
+        cancel: (reason) => (end('page', true), reader.cancel(reason)),
+      },
+      { highWaterMark: Infinity },
+    );
+  }
+
+  #withBody(original: Response, body: ReadableStream<Bytes>): Response {
+    const { scope } = this.bridge;
+    const { status, statusText, url, type, redirected } = original;
+    const headers = new scope.Headers(original.headers);
+    headers.delete(STREAM_MARKER);
+    const like = (response: Response): Response =>
+      Object.defineProperties(response, {
+        url: { value: url },
+        type: { value: type },
+        redirected: { value: redirected },
+        clone: { value: () => like(scope.Response.prototype.clone.call(response)), writable: true, configurable: true },
+      });
+    return like(new scope.Response(body, { status, statusText, headers }));
+  }
+}

@@ -1,0 +1,144 @@
+import { randomUUID } from 'node:crypto';
+import { getOrAdd } from '../../base/collections';
+import { moment } from '../../base/moment';
+import { deferred, ignore, within } from '../../base/waiting';
+import { FlowCopy } from '../../http/flow';
+import type { StreamEnd } from '../../http/message';
+import { toBuffer } from '../../http/socket';
+import type { Closing, FromPage, Reader, ToPage } from '../../page/protocol';
+import type { Realm } from '../../transports/realm';
+import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type PageListener } from '../../transports/transport';
+import { fromPayload, parsePageMessage } from './page-messages';
+
+type About<T> = T extends { id: number } ? Omit<T, 'id'> : never;
+export type Connect = Extract<FromPage, { type: 'connect' }>;
+
+/** One socket or stream in one page. */
+export class Line {
+  listener: (message: About<FromPage>) => void = ignore;
+
+  constructor(
+    private readonly realm: Realm,
+    private readonly id: number,
+    readonly forget: () => void,
+  ) {}
+
+  /** Resolves once the page has dealt with it. */
+  post(message: About<ToPage>): Promise<unknown> {
+    return this.realm.post({ ...message, id: this.id });
+  }
+}
+
+/** A live body as the page passes it on, where the browser does not show it. */
+export interface PageCopy {
+  body: FlowCopy;
+  startedAt: number;
+  ended: Promise<StreamEnd>;
+}
+
+export interface PagesHandler {
+  onSocket(connect: Connect, line: Line): void;
+  /** A socket that our code in the page did not get to see. */
+  onEscapedSocket(url: string): void;
+  onUnreachable(what: string): void;
+  clockOffset(): number;
+}
+
+const GONE: Closing = { code: 1001, reason: '', wasClean: true };
+
+/** Node's end of the lines to our code in pages and workers. */
+export class Pages implements PageListener {
+  readonly #lines = new Map<Realm, Map<number, Line>>();
+  readonly #awaitedStreams = new Map<string, (line: Line) => void>();
+  readonly #copies = new Map<string, PageCopy[]>();
+  /** How many of the browser's own sockets we have asked for at each URL and not yet seen. */
+  readonly #expected = new Map<string, number>();
+
+  constructor(private readonly handler: PagesHandler) {}
+
+  clockOffset(): number {
+    return this.handler.clockOffset();
+  }
+
+  onPageMessage(realm: Realm, json: string): void {
+    const lines = getOrAdd(this.#lines, realm, () => new Map<number, Line>());
+    const message = parsePageMessage(json);
+    const refuse = () =>
+      void realm.post({ type: 'error', text: 'codeceptjs-mock-request: this binding is not for the page.' });
+    if (!message) return refuse();
+    if (message.type === 'hello' || message.type === 'worker') return;
+    const { id } = message;
+    if (message.type !== 'connect' && message.type !== 'read' && message.type !== 'copy')
+      return lines.get(id)?.listener(message);
+    if (lines.has(id) || (message.type === 'read' && !this.#awaitedStreams.has(message.stream))) return refuse();
+    const line = new Line(realm, id, () => lines.delete(id));
+    lines.set(id, line);
+    if (message.type === 'connect') this.handler.onSocket(message, line);
+    else if (message.type === 'read') this.#awaitedStreams.get(message.stream)!(line);
+    else getOrAdd(this.#copies, message.url, () => []).push(copyFrom(line));
+  }
+
+  onRealmGone(realm: Realm): void {
+    const lines = this.#lines.get(realm);
+    this.#lines.delete(realm);
+    for (const line of [...(lines?.values() ?? [])]) line.listener({ type: 'closed', by: 'page', ...GONE });
+  }
+
+  onNativeSocket(url: string): void {
+    const expected = this.#expected.get(url) ?? 0;
+    if (expected > 0) this.#expected.set(url, expected - 1);
+    else this.handler.onEscapedSocket(url);
+  }
+
+  onUnreachable(what: string): void {
+    this.handler.onUnreachable(what);
+  }
+
+  /** Lets a socket connect to its server. */
+  goLive(line: Line, url: string, isWatched: boolean): void {
+    this.#expected.set(url, (this.#expected.get(url) ?? 0) + 1);
+    void line.post({ type: 'live', isWatched });
+    if (!isWatched) line.forget();
+  }
+
+  /** What is waiting for the response at this URL, if it is something that can be fed. An XHR cannot. */
+  readerOf(url: string): Promise<Reader | undefined> {
+    const ask = async (realm: Realm) =>
+      (await realm.post({ type: 'who reads', url })) ?? Promise.reject(new Error('Not this one.'));
+    // A page inside a synchronous XHR cannot answer.
+    return within(2 * BUSY_PAGE_MS, Promise.any([...this.#lines.keys()].map(ask)).catch(ignore));
+  }
+
+  /** Returns a name for a stream. `onRead` gets the line of the page that comes for it, unless that has dropped the request. */
+  offerStream(onRead: (line: Line) => void): string {
+    const name = randomUUID();
+    const timer = setTimeout(() => this.#awaitedStreams.delete(name), 4 * SLOW_BROWSER_MS).unref();
+    this.#awaitedStreams.set(name, (line) => (clearTimeout(timer), this.#awaitedStreams.delete(name), onRead(line)));
+    return name;
+  }
+
+  /** The page's copy of the response to a request that was sent at `sentAt`, if it makes one. */
+  takeCopy(url: string, sentAt: number): PageCopy | undefined {
+    const copies = this.#copies.get(url) ?? [];
+    const index = copies.findIndex(({ startedAt }) => startedAt > sentAt);
+    return index < 0 ? undefined : copies.splice(index, 1)[0];
+  }
+
+  /** Mocking has stopped, and with it our code in the pages. */
+  clear(): void {
+    for (const realm of [...this.#lines.keys()]) this.onRealmGone(realm);
+    this.#copies.clear();
+    this.#expected.clear();
+  }
+}
+
+function copyFrom(line: Line): PageCopy {
+  const [body, ended] = [new FlowCopy(), deferred<StreamEnd>()];
+  line.listener = (message) => {
+    if (message.type === 'received') body.add(toBuffer(fromPayload(message.data) ?? ''));
+    if (message.type !== 'closed') return;
+    ended.resolve(message.by === 'page' ? 'open' : message.wasClean ? 'complete' : 'broken');
+    line.forget();
+  };
+  return { body, startedAt: moment(), ended: ended.promise };
+}

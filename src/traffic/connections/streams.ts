@@ -1,0 +1,131 @@
+import { within } from '../../base/waiting';
+import { contentTypeOf, isStreamType } from '../../http/body';
+import { isEventStream } from '../../http/flow';
+import { NO_BODY, NetworkError, headerOf, withoutHeaders, type HttpResponse } from '../../http/message';
+import { BROKEN_OFF } from '../../http/socket';
+import { requestLine } from '../../http/url';
+import { encodeChunk, encodeEvent } from '../../mocks/stream-reply';
+import { EventStreamParser } from '../../page/event-stream';
+import { STREAM_MARKER, type Closing } from '../../page/protocol';
+import type { TrafficContext } from '../context';
+import type { Delivery } from '../delivery';
+import type { Exchange } from '../exchange';
+import { toPayload } from './page-messages';
+import type { Line, PageCopy } from './pages';
+
+type Asker = Pick<Delivery, 'exchange' | 'blameFor' | 'whileOpen' | 'leavePending'>;
+
+const ENDED: Closing = { code: 1000, reason: '', wasClean: true };
+/** The page's last word on a stream comes a moment after the browser's. */
+const COPY_END_MS = 250;
+
+/**
+ * What to fulfil a request with whose response has a feed. For `fetch` and EventSource it is the head and a marker, and
+ * the body follows through our code in the page. Anything else can only be given the body whole.
+ */
+export async function openStream(response: HttpResponse, asker: Asker, context: TrafficContext): Promise<HttpResponse> {
+  const { exchange } = asker;
+  const reader = exchange.resourceType === 'xhr' ? await context.pages.readerOf(exchange.request.url) : undefined;
+  if (!reader || (reader === 'event source' && !isEventStream(contentTypeOf(response))))
+    return collect(response, asker, context);
+  const name = context.pages.offerStream((line) => void feed(line, response, asker, context));
+  const headers = withoutHeaders(response.headers, ['content-length']);
+  if (reader === 'event source')
+    return { ...response, headers, body: Buffer.from(`event: ${STREAM_MARKER}\ndata: ${name}\n\n`) };
+  const exposed = headerOf(response, 'access-control-allow-origin') && {
+    'access-control-expose-headers': [headers['access-control-expose-headers'] ?? [], STREAM_MARKER].flat().join(', '),
+  };
+  return { ...response, headers: { ...headers, ...exposed, [STREAM_MARKER]: name }, body: NO_BODY };
+}
+
+async function feed(line: Line, response: HttpResponse, asker: Asker, context: TrafficContext): Promise<void> {
+  const { exchange } = asker;
+  const type = contentTypeOf(response);
+  const log = logStream(exchange, type, context);
+  const left = new AbortController();
+  const pieces: Buffer[] = [];
+  const write = (piece: Buffer) => {
+    if (left.signal.aborted) return Promise.resolve();
+    if (!exchange.connection!.incomplete && exchange.source === 'mock') pieces.push(piece);
+    log(piece);
+    return line.post({ type: 'data', data: toPayload(piece) });
+  };
+  const leave = () => {
+    line.forget();
+    left.abort();
+    exchange.connection!.controls = undefined;
+    if (pieces.length > 0 && !exchange.isTrimmed)
+      exchange.response &&= { ...exchange.response, body: Buffer.concat(pieces) };
+  };
+  const close = (closing: Closing) => {
+    const told = left.signal.aborted ? Promise.resolve() : line.post({ type: 'end', ...closing });
+    leave();
+    return told;
+  };
+  line.listener = (message) => message.type === 'closed' && leave();
+  const fed = response.feed!((piece) => void write(piece), left.signal);
+  // What is due at once comes before anything that a waiting step pushes.
+  setImmediate(() => {
+    const push = (message: unknown) => write((isEventStream(type) ? encodeEvent : encodeChunk)('The message', message));
+    if (!left.signal.aborted) exchange.connection!.controls = { push, close };
+  });
+  try {
+    const end = await fed;
+    if (end !== 'open') await close(end === 'complete' ? ENDED : BROKEN_OFF);
+  } catch (error) {
+    asker.blameFor(error);
+    await close(BROKEN_OFF);
+  }
+}
+
+async function collect(response: HttpResponse, asker: Asker, context: TrafficContext): Promise<HttpResponse> {
+  const { exchange } = asker;
+  const type = contentTypeOf(response);
+  const log = logStream(exchange, type, context);
+  const pieces: Buffer[] = [];
+  const end = await asker.whileOpen(response.feed!((piece) => (pieces.push(piece), log(piece)), context.signal));
+  if (end === 'broken') throw new NetworkError('failed');
+  if (end === 'open' || isEventStream(type)) {
+    context.warn(
+      `The stream ${requestLine(exchange.request, context.settings.baseUrl)} cannot be given to the page piece by piece, or be kept open: it was not asked for with a fetch or an EventSource that mocking can reach. See docs/connections.md.`,
+    );
+  }
+  if (end === 'open' && pieces.length === 0) return asker.leavePending();
+  return { ...response, body: Buffer.concat(pieces), feed: undefined };
+}
+
+/** Makes the exchange a connection. Returns what to call with each piece, which logs the messages in it. */
+export function logStream(exchange: Exchange, type: string, context: TrafficContext): (piece: Buffer) => void {
+  const connection = context.log.connect(exchange);
+  const [decoder, events] = [new TextDecoder(), new EventStreamParser()];
+  const isText = /^text\/|json/i.test(type);
+  let rest = '';
+  return (piece) => {
+    if (exchange.source !== 'mock' && !carriesMessages(type)) return;
+    const text = isText ? decoder.decode(piece, { stream: true }) : '';
+    if (isEventStream(type)) for (const { data } of events.read(text)) connection.add('server', data);
+    else if (/ndjson|jsonl/i.test(type)) {
+      const lines = (rest + text).split('\n');
+      rest = lines.pop()!;
+      for (const line of lines) if (line.trim()) connection.add('server', line);
+    } else connection.add('server', isText ? text : piece);
+  };
+}
+
+/** An ordinary JSON answer may come in pieces too, and those are no messages. */
+export function carriesMessages(type: string): boolean {
+  return isStreamType(type) || /^text\/plain/i.test(type);
+}
+
+/** A live response with the body that the page has copied, where that tells more than the browser did. */
+export async function withPageCopy(
+  outcome: HttpResponse | NetworkError,
+  head: HttpResponse,
+  copy: PageCopy,
+): Promise<HttpResponse | NetworkError> {
+  const end = (await within(COPY_END_MS, copy.ended)) ?? 'open';
+  const isWhole = !(outcome instanceof NetworkError) && !outcome.bodyMissing;
+  if (isWhole && end === 'open' && copy.body.size < outcome.body.length) return outcome;
+  const body = copy.body.finish(contentTypeOf(head), isWhole && end === 'open' ? 'complete' : end, copy.startedAt);
+  return { ...(outcome instanceof NetworkError ? head : outcome), ...body };
+}

@@ -1,0 +1,117 @@
+import assert from 'node:assert/strict';
+import { PassThrough } from 'node:stream';
+import { script } from '../support/server.js';
+import { connectionScenario as scenario, next, openBody, openEvents, workerScenario } from './support/connections.js';
+import { api, app, feature, postJson, recordThenReplay } from './support/world.js';
+
+feature('Mocked and replayed streams');
+
+Before(({ I }) => I.amOnPage('/'));
+
+/** Answers with a first piece, and leaves the response to the test. */
+function streaming(type, first) {
+  const stream = {};
+  api.on('/stream', (_, response) => {
+    stream.response = response.writeHead(200, { 'content-type': type, 'x-content-type-options': 'nosniff' });
+    response.write(first);
+  });
+  return stream;
+}
+
+scenario('chunks reach the page one by one, from another origin too', async ({ I }) => {
+  const chunks = new PassThrough({ objectMode: true });
+  I.mockResponse(`${api.url}/answer`, { chunks });
+  await I.inPage(openBody, `${api.url}/answer`);
+  chunks.write('Hel');
+  assert.equal(await I.inPage(next), 'Hel');
+  chunks.end({ done: true });
+  assert.deepEqual(await I.inPage(next, 2), ['{"done":true}\n', 'end']);
+  assert.equal(api.hits.length, 0);
+});
+
+scenario('an EventSource gets mocked events, stays open, and takes a push', async ({ I }) => {
+  I.mockResponse('/prices', { events: ['hello', { event: 'price', id: 4, data: { eur: 2 } }], keepOpen: true });
+  await I.inPage(openEvents, '/prices');
+  assert.deepEqual(await I.inPage(next, 2), ['message hello', 'price 4 {"eur":2}']);
+  I.pushMessage('/prices', 'two\nlines');
+  assert.equal(await I.inPage(next), 'message 4 two\nlines');
+  I.seeMessage('/prices', { eur: 2 }, { from: 'server' });
+  I.closeConnection('/prices');
+  assert.equal(await I.inPage(next), 'error');
+  await I.inPage(() => window.source.close());
+});
+
+scenario('abort breaks a mocked stream off after what was sent', async ({ I }) => {
+  I.mockResponse('/answer', { chunks: ['a'], keepOpen: true });
+  await I.inPage(openBody, '/answer');
+  assert.equal(await I.inPage(next), 'a');
+  I.closeConnection('/answer', { abort: true });
+  assert.equal(await I.inPage(next), 'TypeError');
+});
+
+scenario('an XHR gets a mocked stream whole', async ({ I }) => {
+  I.mockResponse('/answer', { chunks: ['a', 'b'] });
+  const load = () =>
+    new Promise((resolve) => {
+      const xhr = Object.assign(new XMLHttpRequest(), { onload: () => resolve(xhr.responseText) });
+      xhr.open('GET', '/answer');
+      xhr.send();
+    });
+  assert.equal(await I.inPage(load), 'ab');
+});
+
+workerScenario('a worker reads a mocked stream that stays open', async ({ I }) => {
+  app.on(
+    '/read.js',
+    script(`fetch('/answer').then((r) => r.body.getReader().read()).then(({ value }) => postMessage(value.length))`),
+  );
+  I.mockResponse('/answer', { chunks: ['abc'], keepOpen: true });
+  assert.equal(
+    await I.inPage(() => new Promise((resolve) => (new Worker('/read.js').onmessage = ({ data }) => resolve(data)))),
+    3,
+  );
+});
+
+scenario(
+  'an open event stream does not replay as hello, error, hello, and its events wait for their cause',
+  async ({ I }) => {
+    const stream = streaming('text/event-stream', 'data: hello\n\n');
+    api.on('/orders', () => (stream.response.write('data: ordered\n\n'), { body: {} }));
+    const { live, replayed } = await recordThenReplay(I, async () => {
+      const earlier = (await I.grabMessages()).length;
+      await I.inPage(openEvents, `${api.url}/stream`);
+      const first = await I.inPage(next);
+      const early = (await I.grabMessages()).length - earlier;
+      await I.fetch(`${api.url}/orders`, postJson({}));
+      const seen = [first, early, await I.inPage(next), await I.inPage(() => window.source.readyState)];
+      await I.inPage(() => window.source.close());
+      return seen;
+    });
+    assert.deepEqual(live, ['message hello', 1, 'message ordered', 1]);
+    assert.deepEqual(replayed, live);
+  },
+);
+
+scenario('an answer that broke off does not look finished', async ({ I }) => {
+  const stream = streaming('application/x-ndjson', '{"text":"Hel"}\n');
+  const { live, replayed } = await recordThenReplay(I, async () => {
+    await I.inPage(openBody, `${api.url}/stream`);
+    const first = await I.inPage(next);
+    stream.response.destroy();
+    return [first, await I.inPage(next)];
+  });
+  assert.deepEqual(live, ['{"text":"Hel"}\n', 'TypeError']);
+  assert.deepEqual(replayed, live);
+});
+
+scenario('live chunked JSON reaches the page as it arrives, while recording too', async ({ I }) => {
+  const stream = streaming('application/json', '[1,');
+  const { live, replayed } = await recordThenReplay(I, async () => {
+    await I.inPage(openBody, `${api.url}/stream`);
+    let text = await I.inPage(next);
+    if (!stream.response.writableEnded) stream.response.end('2]');
+    for (let piece; (piece = await I.inPage(next)) !== 'end';) text += piece;
+    return text;
+  });
+  assert.deepEqual([live, replayed], ['[1,2]', '[1,2]']);
+});
