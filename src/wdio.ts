@@ -1,4 +1,4 @@
-import { MockRequestService } from './hosts/wdio-service';
+import { MockRequestService } from './hosts/wdio/service';
 import type { Steps } from './steps/steps';
 
 declare global {

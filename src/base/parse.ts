@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { LIMITS, checkDepth } from './limits';
+import { parseJsonExactly } from './long-numbers';
 import { messageOf } from './text';
 
 /** The file's bytes were read, and are not what its format requires. */
@@ -17,7 +18,8 @@ export function decodeText(bytes: Buffer, name: string): string {
   throw new BrokenFile(`${name}:${line} is not UTF-8 or UTF-16 text. Save the file as UTF-8.`);
 }
 
-export function parseJson(text: string, name: string): unknown {
+/** With `isExact`, here and in YAML, a whole number that is too long for a number is a BigInt. */
+export function parseJson(text: string, name: string, isExact = false): unknown {
   let data: unknown;
   try {
     data = JSON.parse(text);
@@ -27,15 +29,20 @@ export function parseJson(text: string, name: string): unknown {
     throw new BrokenFile(text.trim() ? describeJsonError(text, name) : `${name}:1 is empty, where JSON was expected.`);
   }
   checkDepth(data, name);
-  return data;
+  return isExact ? parseJsonExactly(text) : data;
 }
 
-export async function parseYaml(text: string, name: string): Promise<unknown> {
+export function parseYaml(text: string, name: string, isExact = false): unknown {
   refuseMergeMarkers(text, name);
-  const { parse, YAMLParseError } = await import('yaml');
+  const { parse, YAMLParseError } = require('yaml') as typeof import('yaml');
   let data: unknown;
   try {
-    data = parse(text.replace(/\r\n?/g, '\n'), { merge: true, prettyErrors: false, logLevel: 'error' });
+    const options = { merge: true, prettyErrors: false, logLevel: 'error' } as const;
+    const shorten = (_: unknown, value: unknown) =>
+      typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    const lines = text.replace(/\r\n?/g, '\n');
+    data =
+      isExact && /\d{16}/.test(text) ? parse(lines, shorten, { ...options, intAsBigInt: true }) : parse(lines, options);
   } catch (error) {
     const line = error instanceof YAMLParseError ? `:${lineAt(text.replace(/\r\n?/g, '\n'), error.pos[0])}` : '';
     const isTooDeep = /call stack/.test(messageOf(error));

@@ -35,7 +35,7 @@ export function readText(file: string): string {
 }
 
 /** A JSON file by its extension, else YAML. */
-export async function readData(file: string): Promise<unknown> {
+export async function readData(file: string, isExact = false): Promise<unknown> {
   const parse = /\.json$/i.test(file) ? parseJson : parseYaml;
-  return await parse(readText(file), displayPath(file));
+  return await parse(readText(file), displayPath(file), isExact);
 }

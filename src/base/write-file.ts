@@ -1,13 +1,15 @@
 import { mkdir, open, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from './waiting';
 
 /** A lock that was not renewed for this long belongs to a process that died. */
 const STALE_LOCK_MS = 10_000;
+const LONGEST_RENAME_WAIT_MS = 2000;
 
 /** Runs `work` while no other process, thread or scenario is saving the file. */
 export async function withLock<T>(file: string, work: () => Promise<T>): Promise<T> {
-  const { lock } = await import('proper-lockfile');
+  const { lock } = require('proper-lockfile') as typeof import('proper-lockfile');
   await mkdir(path.dirname(file), { recursive: true });
   const options = { realpath: false, stale: STALE_LOCK_MS, onCompromised: ignore };
   const release = await lock(file, options).catch((error: NodeJS.ErrnoException) => {
@@ -36,9 +38,23 @@ export async function replaceFile(file: string, content: Iterable<string> | Buff
     } finally {
       await handle.close();
     }
-    await rename(temporary, file);
+    await renameWhenFree(temporary, file);
   } finally {
     await rm(temporary, { force: true });
+  }
+}
+
+/** Windows refuses while a virus scanner, an indexer or another worker has either file open. */
+export async function renameWhenFree(from: string, to: string): Promise<void> {
+  for (let waitMs = 10; ; waitMs *= 2) {
+    try {
+      return await rename(from, to);
+    } catch (error) {
+      const isBusy =
+        process.platform === 'win32' && /^(EPERM|EACCES|EBUSY)$/.test((error as NodeJS.ErrnoException).code ?? '');
+      if (!isBusy || waitMs > LONGEST_RENAME_WAIT_MS) throw error;
+      await sleep(waitMs);
+    }
   }
 }
 

@@ -1,9 +1,15 @@
-import { displayPath } from '../base/read-file';
+import { rm } from 'node:fs/promises';
+import path from 'node:path';
+import { displayPath, readBytes } from '../base/read-file';
 import { count } from '../base/text';
 import { replaceFile, withLock } from '../base/write-file';
 import { NetworkError, asksForPage } from '../http/message';
 import { findSecrets } from '../recording/audit';
-import { readHar } from '../har/read-har';
+import { redactorFor } from '../recording/capture';
+import { readHar, type HarFile } from '../har/read-har';
+import { sharedBodyOf, unusedBodies } from '../har/shared-bodies';
+import { withoutPlaceholderNumbers } from '../secrets/placeholder';
+import { redactTitle } from '../secrets/titles';
 import { serialiseHar } from '../har/write-har';
 import type { RedactOptions } from '../secrets/names';
 import type { Outcome } from './command';
@@ -11,7 +17,7 @@ import { recordingsIn } from './folder';
 
 interface Problem {
   file: string;
-  kind: 'unreadable' | 'secret' | 'drift';
+  kind: 'unreadable' | 'secret' | 'drift' | 'missing body';
   entry?: number;
   message: string;
   fixed?: boolean;
@@ -27,6 +33,8 @@ export async function check(
     openapi === undefined ? undefined : await (await import('../schemas/contract.js')).Contract.read(openapi);
   const problems: Problem[] = [];
   let checked = 0;
+  const usedBodies = new Set<string | undefined>();
+  const startedAt = Date.now();
   for (const stored of recordingsIn(folder)) {
     const file = displayPath(stored.file);
     checked++;
@@ -34,7 +42,14 @@ export async function check(
       problems.push({ file, kind: 'unreadable', message: stored.error });
       continue;
     }
-    const { findings, mask } = findSecrets(stored.har, redact);
+    const { findings, mask, redacted } = findSecrets(stored.har, redact);
+    for (const har of fix ? redacted.entries : stored.har.entries.map((entry) => entry.har))
+      usedBodies.add(sharedBodyOf(har));
+    problems.push(...missingBodies(stored.har).map((problem) => ({ file, ...problem })));
+    if (hasSecretInName(path.relative(folder, stored.file), stored.har, redact)) {
+      const message = 'its name, or that of a scenario in it, holds a secret. Record it again, which renames it';
+      problems.push({ file, kind: 'secret', message });
+    }
     if (fix && findings.length > 0) await redactFile(stored.file, stored.name, redact);
     for (const { entry, request, places } of findings) {
       problems.push({
@@ -58,6 +73,17 @@ export async function check(
         });
     });
   }
+  const isUseKnown = !problems.some(({ kind }) => kind === 'unreadable');
+  for (const body of isUseKnown ? unusedBodies(folder, usedBodies, startedAt) : []) {
+    if (!holdsSecret(readBytes(body), redact)) continue;
+    if (fix) await rm(body);
+    problems.push({
+      file: displayPath(body),
+      kind: 'secret',
+      message: 'this body, which no recording uses, holds a secret',
+      fixed: fix,
+    });
+  }
   const open = problems.filter(({ fixed }) => !fixed);
   const lines = problems.map(({ file, kind, entry, message, fixed }) =>
     kind === 'unreadable'
@@ -67,6 +93,26 @@ export async function check(
   const advice = open.some(({ kind }) => kind === 'secret') ? ' --fix redacts secrets; --keep names what is none.' : '';
   const summary = `Checked ${count(checked, 'recording')}: ${open.length > 0 ? count(open.length, 'problem') : 'no problems'}.${advice}`;
   return { json: { checked, problems }, text: [...lines, summary].join('\n'), hasProblems: open.length > 0 };
+}
+
+function missingBodies({ entries }: HarFile): Omit<Problem, 'file'>[] {
+  return entries.flatMap((entry, index) => {
+    const outcome = sharedBodyOf(entry.har) === undefined ? undefined : entry.outcome();
+    const message = outcome instanceof NetworkError ? undefined : outcome?.bodyMissing;
+    return message ? [{ kind: 'missing body' as const, entry: index + 1, message }] : [];
+  });
+}
+
+function hasSecretInName(folder: string, { log, entries }: HarFile, redact: RedactOptions): boolean {
+  const names = new Set([folder, log._recordingName, ...entries.map(({ har }) => har._scenario)]);
+  return [...names].some(
+    (name) => typeof name === 'string' && redactTitle(name, redact) !== withoutPlaceholderNumbers(name),
+  );
+}
+
+function holdsSecret(body: Buffer, redact: RedactOptions): boolean {
+  const traffic = { request: { method: 'GET', url: '/', headers: {} }, response: { status: 200, headers: {}, body } };
+  return !redactorFor([traffic], redact).response(traffic.response).body.equals(body);
 }
 
 function redactFile(file: string, name: string, redact: RedactOptions): Promise<void> {

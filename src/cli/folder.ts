@@ -11,28 +11,32 @@ export type Stored = { file: string; name: string } & (
   { har: HarFile; error?: undefined } | { har?: undefined; error: string }
 );
 
-/** One at a time, as a folder of recordings need not fit in memory. */
-export function* recordingsIn(folder: string): Generator<Stored> {
+export function recordingFilesIn(folder: string): string[] {
   if (!existsSync(folder) || !statSync(folder).isDirectory()) {
     throw new UsageError(
       `There is no folder ${displayPath(folder)}. Run this beside your config file, or name the recordings folder with --dir.`,
     );
   }
-  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter(
     (name) => path.basename(name) === FILE_NAME,
   );
-  for (const relative of files.sort(byText)) {
-    const file = path.join(folder, relative);
-    const fromFolder = path
-      .dirname(relative)
-      .split(path.sep)
-      .map((segment) => segment.replace(/_\d+$/, ''))
-      .join('/');
+  return names.sort(byText).map((name) => path.join(folder, name));
+}
+
+export function nameOf(folder: string, file: string, har: HarFile | undefined): string {
+  if (typeof har?.log._recordingName === 'string') return har.log._recordingName;
+  const segments = path.relative(folder, path.dirname(file)).split(path.sep);
+  return segments.map((segment) => segment.replace(/_\d+$/, '')).join('/');
+}
+
+/** One at a time, as a folder of recordings need not fit in memory. */
+export function* recordingsIn(folder: string): Generator<Stored> {
+  for (const file of recordingFilesIn(folder)) {
     try {
       const har = readHar(file);
-      yield { file, har, name: typeof har.log._recordingName === 'string' ? har.log._recordingName : fromFolder };
+      yield { file, har, name: nameOf(folder, file, har) };
     } catch (error) {
-      yield { file, name: fromFolder, error: messageOf(error) };
+      yield { file, name: nameOf(folder, file, undefined), error: messageOf(error) };
     }
   }
 }

@@ -5,11 +5,11 @@ import { count } from '../base/text';
 import { replaceFile, withLock } from '../base/write-file';
 import { isHttpUrl } from '../http/url';
 import { announcedBy } from '../mocks/cors';
-import { recordingIdOf } from '../polly/request';
+import { recordingFile } from '../polly/recording-file';
 import { redactorOf, rewrite } from '../recording/audit';
 import type { Entry } from '../har/entry';
 import { fieldReader } from '../replay/fields';
-import { FILE_NAME, type Origins } from '../har/format';
+import type { Origins } from '../har/format';
 import { readHar } from '../har/read-har';
 import { withoutEmptyRevalidations } from '../replay/revalidations';
 import { serialiseHar } from '../har/write-har';
@@ -35,7 +35,7 @@ export async function importHar(
   if (wanted.length === 0) throw new Error(`${source} has no HTTP request to import.`);
   const mask = redactorOf(all, redact);
   const entries = wanted.map((entry) => ({ ...rewrite(entry, mask), _origins: _origins ?? entry.har._origins }));
-  const file = path.join(folder, recordingIdOf(name), FILE_NAME);
+  const file = recordingFile(folder, name);
   await withLock(file, async () => {
     if (existsSync(file) && !force)
       throw new Error(`${displayPath(file)} exists. Choose another name, or replace it with --force.`);

@@ -20,6 +20,8 @@ interface Flags {
   keep?: string[];
   redact?: string[];
   origin?: string[];
+  base: string;
+  markdown?: boolean;
 }
 
 const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -56,7 +58,10 @@ const program = new Command('mock-request')
   .version(ourVersion())
   .option('--dir <folder>', 'the recordings folder', DEFAULT_FOLDER)
   .option('--json', 'print the result as JSON')
-  .addHelpText('after', '\nExit codes: 0 all is well; 1 problems were found, or the work was refused; 2 wrong usage.')
+  .addHelpText(
+    'after',
+    '\nExit codes: 0 all is well; 1 problems or differences were found, or the work was refused; 2 wrong usage.',
+  )
   .configureHelp({ showGlobalOptions: true })
   .exitOverride();
 
@@ -71,6 +76,18 @@ program
   .argument('<name>', "the recording's name, folder or file")
   .option('--html [file]', 'write them as a traffic report, by default into output/')
   .action(action(async (folder, { html }, [name]) => (await import('./show.js')).show(folder, name!, html)));
+
+program
+  .command('diff')
+  .description('show how the recordings differ from those of a commit, by entry and by field')
+  .argument('[name]', "one recording's name, folder or file")
+  .option('--base <ref>', 'the commit to compare with', 'HEAD')
+  .option('--markdown', 'print it for a pull request')
+  .action(
+    action(async (folder, { base, markdown = false }, [name]) =>
+      (await import('./diff.js')).diff(folder, name, base, markdown),
+    ),
+  );
 
 withRedactFlags(program.command('check'))
   .description('find unreadable files, secrets, and drift from an OpenAPI document')

@@ -7,6 +7,7 @@ import { ignore } from '../base/waiting';
 import { replaceFile, withLock } from '../base/write-file';
 import { entryIdentity, titleInOwner, type HarEntry } from '../har/format';
 import { readLastRun, type LastRun } from '../recording/last-run';
+import { sharedBodyOf, unusedBodies } from '../har/shared-bodies';
 import { serialiseHar } from '../har/write-har';
 import { Redactor } from '../secrets/redactor';
 import type { Outcome } from './command';
@@ -18,24 +19,32 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
   if (!run || run.unfit) {
     const cause = run
       ? `The last run cannot tell what is unused: ${run.unfit}.`
-      : `No CodeceptJS run has used ${displayPath(folder)} on this machine.`;
+      : `No test run has used ${displayPath(folder)} on this machine.`;
     throw new Error(`${cause} Run the whole suite until it passes, with no filter, then prune.`);
   }
   const recordings: { name: string; file: string }[] = [];
   const entries: { name: string; file: string; entry: number; request: string }[] = [];
   const passedOver: string[] = [];
   const mask = new Redactor();
+  const usedBodies = new Set<string | undefined>();
+  const keepBodiesOf = (kept: Iterable<HarEntry>) => [...kept].forEach((entry) => usedBodies.add(sharedBodyOf(entry)));
   for (const { name, file, har, error } of stored) {
     const real = realpathSync(file);
-    if (run.usedWhole.includes(real)) continue;
+    const all = har?.entries.map((entry) => entry.har) ?? [];
+    if (run.usedWhole.includes(real)) {
+      keepBodiesOf(all);
+      continue;
+    }
     const used = run.used[real];
     // A file that the run did not open, and that changed while it ran, may be another run's.
     const isNewer = () => statSync(file).mtimeMs > (used ? run.endedAt : run.startedAt);
     if (!har || isNewer()) {
+      keepBodiesOf(all);
       passedOver.push(error ?? `${displayPath(file)} has changed since the run.`);
       continue;
     }
-    const kept = new Set(har.entries.map((entry) => entry.har).filter(keeper(run, used)));
+    const kept = new Set(all.filter(keeper(run, used)));
+    keepBodiesOf(kept);
     if (kept.size === har.entries.length && used) continue;
     if (kept.size === 0) recordings.push({ name, file: displayPath(file) });
     har.entries.forEach(({ har: entry, request }, index) => {
@@ -55,9 +64,12 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
     for (let empty = path.dirname(file); empty !== folder; empty = path.dirname(empty))
       await rmdir(empty).catch(ignore);
   }
-  const found = `${count(recordings.length, 'recording')} and ${count(entries.length, 'entry', 'entries')}`;
+  // An unreadable recording may need any of them.
+  const bodies = stored.every(({ har }) => har) ? unusedBodies(folder, usedBodies, run.endedAt) : [];
+  if (write) for (const body of bodies) await rm(body);
+  const found = `${count(recordings.length, 'recording')} and ${count(entries.length, 'entry', 'entries')}${bodies.length > 0 ? `, and ${count(bodies.length, 'shared body', 'shared bodies')}` : ''}`;
   const summary =
-    recordings.length + entries.length === 0
+    recordings.length + entries.length + bodies.length === 0
       ? 'Nothing is unused.'
       : write
         ? `Deleted ${found}.`
@@ -65,9 +77,13 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
   const lines = [
     ...recordings.map(({ name, file }) => `${file}: the whole of "${name}"`),
     ...entries.map(({ file, entry, request }) => `${file}, entry ${entry}: ${request}`),
+    ...bodies.map((body) => `${displayPath(body)}: a shared body`),
     ...passedOver.map((reason) => `Left alone: ${reason}`),
   ];
-  return { json: { recordings, entries, passedOver, deleted: write }, text: [...lines, summary].join('\n') };
+  return {
+    json: { recordings, entries, bodies: bodies.map(displayPath), passedOver, deleted: write },
+    text: [...lines, summary].join('\n'),
+  };
 }
 
 function keeper({ excused }: LastRun, used: LastRun['used'][string] | undefined): (entry: HarEntry) => boolean {
@@ -75,7 +91,8 @@ function keeper({ excused }: LastRun, used: LastRun['used'][string] | undefined)
   return (entry) => {
     const owner = entry._scenario;
     if (replayed.has(entryIdentity(entry)) || used?.owners.includes(owner ?? '')) return true;
-    // An entry that names no scenario could be needed by any that did not get to show it.
-    return owner === undefined ? excused.length > 0 : excused.includes(titleInOwner(owner));
+    // An entry of no scenario, or of a suite's hook, could be needed by any that did not get to show it.
+    if (owner === undefined || / all\)( #\d+)?$/.test(titleInOwner(owner))) return excused.length > 0;
+    return excused.includes(titleInOwner(owner)) || excused.includes(owner.replace(/: .*/s, ': *'));
   };
 }

@@ -20,7 +20,8 @@ import { decodeBase64, foreignBody, unpackIfPacked } from './foreign-body';
 import type { HarContent, HarEntry } from './format';
 import { largeBodyOf } from './large-bodies';
 
-export type Attachments = (name: string) => Buffer;
+/** Reads a body that is in another file: one beside the HAR by its name, or a shared one by its hash. */
+export type Attachments = (name: string, isShared?: boolean) => Buffer;
 
 function noAttachments(name: string): never {
   throw new Error(`its body, ${name}, is in another file`);
@@ -95,6 +96,7 @@ export class Entry {
   }
 
   #readBody(content: HarContent, headers: HeaderMap): Buffer {
+    if (content._sharedBody !== undefined) return this.attachments(textOf(content._sharedBody), true);
     const attached = this.#attached(content);
     if (attached) return unpackIfPacked(attached, headerOf({ headers }, 'content-encoding'));
     if (content._missing) throw new Error(textOf(content._missing));

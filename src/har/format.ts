@@ -34,6 +34,8 @@ export interface HarEntry {
   _stream?: { pieces?: string; end?: string; endAt?: number };
   /** Fields that a `beforePersist` listener changed, which therefore cannot be matched. */
   _unmatched?: string[];
+  /** The request and the response as a `beforePersist` listener left them, when they were no longer HAR. */
+  _sealed?: { request: unknown; response: unknown };
   /** The tool that wrote this entry, when it is in a file of ours. Its quirks still apply. */
   _writtenBy?: string;
   /** The page dropped the request, or the scenario ended first. Stored apart, in `log._unanswered`. */
@@ -67,6 +69,8 @@ export interface HarContent {
   /** Playwright keeps bodies in files beside the HAR. */
   _file?: string;
   _sha1?: string;
+  /** The SHA-256 of a body that is kept in the folder's `_bodies`. */
+  _sharedBody?: string;
   /** Why there is no text. */
   _missing?: string;
 }
@@ -90,6 +94,6 @@ export function titleInOwner(owner: string): string {
 }
 
 /** Tells an entry from the others in its file, across reads. */
-export function entryIdentity({ _scenario, _id, _order, startedDateTime, request }: HarEntry): string {
-  return JSON.stringify([_scenario, _id, _order, startedDateTime, request.method, request.url]);
+export function entryIdentity({ _scenario, _id, _order, _sealed, startedDateTime, request }: HarEntry): string {
+  return JSON.stringify([_scenario, _id, _order, startedDateTime, ...(_sealed ? [] : [request.method, request.url])]);
 }

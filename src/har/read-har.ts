@@ -7,12 +7,19 @@ import { checkEntry } from './check-entry';
 import { Entry, type Attachments } from './entry';
 import { FORMAT_VERSION, type HarLog } from './format';
 import { LARGE_BYTES, cutOutLargeTexts, putBack } from './large-bodies';
+import { withSealAside } from './sealed';
+import { readSharedBody } from './shared-bodies';
 import { isZip, unzipHar } from './zip';
 
 export interface HarFile {
   log: HarLog;
   /** In the order they replay in. */
   entries: Entry[];
+}
+
+/** `bytes` stand in for the file's own, as those of an earlier commit do. */
+export function parseHarBytes(bytes: Buffer, file: string, attachments: Attachments): HarFile {
+  return parseHar(decodeText(bytes, file), file, attachments);
 }
 
 export function readHar(file: string): HarFile {
@@ -57,7 +64,11 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
       `${name} is in format ${log._formatVersion}, newer than this release's ${FORMAT_VERSION}. Update codeceptjs-mock-request.`,
     );
   }
-  const all = [...log.entries, ...(Array.isArray(log._unanswered) ? log._unanswered : [])];
+  const wasSealedInPlace = (entry: unknown) =>
+    isRecord(entry) && '_id' in entry && [entry.request, entry.response].some((part) => typeof part === 'string');
+  const all = [...log.entries, ...(Array.isArray(log._unanswered) ? log._unanswered : [])].map((entry) =>
+    wasSealedInPlace(entry) ? withSealAside(entry) : entry,
+  );
   all.forEach((entry, index) => checkEntry(entry, `${name}: entry ${index + 1}`));
   if (log._formatVersion === undefined) {
     const creator = isRecord(log.creator) && typeof log.creator.name === 'string' ? log.creator.name : '';
@@ -70,7 +81,8 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
 
 function filesBeside(harFile: string): Attachments {
   const folder = path.dirname(harFile);
-  return (name) => {
+  return (name, isShared) => {
+    if (isShared) return readSharedBody(harFile, name);
     const file = path.resolve(folder, name);
     if (!file.startsWith(folder + path.sep)) throw new Error(`its body, ${name}, is outside the HAR file's folder`);
     return readBytes(file, 'bodyBytes');

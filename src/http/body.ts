@@ -42,7 +42,10 @@ export function asText(body: Buffer): string | undefined {
 }
 
 /** Parsed JSON or form, else text, else the bytes. Undefined when there is no body. */
-export function parseBody(message: { headers: HeaderMap; body?: Buffer }): unknown {
+export function parseBody(
+  message: { headers: HeaderMap; body?: Buffer },
+  parseJson: (json: string) => unknown = JSON.parse,
+): unknown {
   const { body } = message;
   if (!body?.length) return undefined;
   const type = contentTypeOf(message);
@@ -60,7 +63,7 @@ export function parseBody(message: { headers: HeaderMap; body?: Buffer }): unkno
   // Pages send JSON as text/plain or as a form to avoid a preflight, so the content decides.
   if (/json/i.test(type) || /^\s*[{[]/.test(text)) {
     try {
-      return JSON.parse(text.replace(/^\uFEFF/, ''));
+      return parseJson(text.replace(/^\uFEFF/, ''));
     } catch {
       // It only looked like JSON.
     }

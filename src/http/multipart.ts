@@ -9,7 +9,7 @@ export interface Part {
 
 /** Multipart libraries stream and give no positions. Matching has to be synchronous, and redaction edits in place. */
 export function parseMultipart(body: Buffer, contentType: string): Part[] | undefined {
-  const boundary = /^multipart\/form-data.*boundary="?([^";]+)/i.exec(contentType)?.[1];
+  const boundary = boundaryIn(contentType);
   if (!boundary) return undefined;
   const delimiter = `\r\n--${boundary}`;
   const parts: Part[] = [];
@@ -31,4 +31,24 @@ export function parseMultipart(body: Buffer, contentType: string): Part[] | unde
     });
     position = end;
   }
+}
+
+export function boundaryIn(contentType: string): string | undefined {
+  return /^multipart\/form-data.*boundary="?([^";]+)/i.exec(contentType)?.[1];
+}
+
+export function writeMultipart(parts: Omit<Part, 'start'>[], boundary: string): Buffer {
+  const escaped = (text: string) => text.replace(/["\r\n]/g, encodeURIComponent);
+  const pieces = parts.flatMap(({ name, filename, type, content }) => {
+    const file =
+      filename === undefined
+        ? ''
+        : `; filename="${escaped(filename)}"\r\nContent-Type: ${(type ?? 'application/octet-stream').replace(/[\r\n]/g, '')}`;
+    return [
+      Buffer.from(`--${boundary}\r\nContent-Disposition: form-data; name="${escaped(name)}"${file}\r\n\r\n`),
+      content,
+      Buffer.from('\r\n'),
+    ];
+  });
+  return Buffer.concat([...pieces, Buffer.from(`--${boundary}--\r\n`)]);
 }

@@ -7,11 +7,22 @@ import { decompress } from './body';
 import { fromWire } from './header-bytes';
 import { NetworkError, headerOf, withoutHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from './message';
 
+/** What Chromium accepts of a response's headers. Node's own limit is 16 kB. */
+const BROWSERS_HEADER_BYTES = 256 * 1024;
+
 /** Sends one request from Node, for what a browser cannot be told to do. Redirects are the caller's to follow. */
-export async function sendFromNode(request: HttpRequest, signal: AbortSignal, proxy?: string): Promise<HttpResponse> {
+export async function sendFromNode(
+  request: HttpRequest,
+  signal: AbortSignal,
+  proxy?: string,
+  removed: string[] = [],
+): Promise<HttpResponse> {
   const url = new URL(request.url);
   const agent = proxy ? await proxyAgent(new URL(proxy), url) : false;
-  const headers = { ...withoutHeaders(request.headers, ['content-length']), 'accept-encoding': 'gzip, deflate, br' };
+  const headers = withoutHeaders({ ...request.headers, 'accept-encoding': 'gzip, deflate, br' }, [
+    'content-length',
+    ...removed,
+  ]);
   const client = url.protocol === 'https:' ? https : http;
   // Through a proxy the agent would check an IP address's certificate against "localhost".
   const checkServerIdentity = (_: string, certificate: tls.PeerCertificate) =>
@@ -23,7 +34,7 @@ export async function sendFromNode(request: HttpRequest, signal: AbortSignal, pr
     incoming = await new Promise((resolve, reject) => {
       const outgoing = client.request(
         url,
-        { method: request.method, headers, agent, signal, checkServerIdentity },
+        { method: request.method, headers, agent, signal, checkServerIdentity, maxHeaderSize: BROWSERS_HEADER_BYTES },
         resolve,
       );
       if (request.body) outgoing.setHeader('content-length', request.body.length);
@@ -57,7 +68,9 @@ export async function sendFromNode(request: HttpRequest, signal: AbortSignal, pr
 }
 
 async function proxyAgent(proxy: URL, target: URL): Promise<http.Agent> {
-  if (proxy.protocol.startsWith('socks')) return new (await import('socks-proxy-agent')).SocksProxyAgent(proxy);
-  if (target.protocol === 'https:') return new (await import('https-proxy-agent')).HttpsProxyAgent(proxy);
-  return new (await import('http-proxy-agent')).HttpProxyAgent(proxy);
+  if (proxy.protocol.startsWith('socks'))
+    return new (require('socks-proxy-agent') as typeof import('socks-proxy-agent')).SocksProxyAgent(proxy);
+  if (target.protocol === 'https:')
+    return new (require('https-proxy-agent') as typeof import('https-proxy-agent')).HttpsProxyAgent(proxy);
+  return new (require('http-proxy-agent') as typeof import('http-proxy-agent')).HttpProxyAgent(proxy);
 }

@@ -35,6 +35,7 @@ export function subsetDifferences(field: string, wanted: unknown, actual: unknow
     );
   }
   if (asText && isScalar(expected)) return [actual].flat().includes(String(expected)) ? [] : differs;
+  if (typeof expected === 'bigint') return (asText ? String(expected) : Number(expected)) === actual ? [] : differs;
   if (expected instanceof Date) return expected.toJSON() === actual ? [] : differs;
   return expected === actual ? [] : differs;
 }

@@ -1,4 +1,5 @@
 import { collect } from '../base/collections';
+import { parseJsonExactly } from '../base/long-numbers';
 import { parseBody, unpacked } from '../http/body';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import { isSocketUrl } from '../http/socket';
@@ -43,7 +44,7 @@ export class RequestView {
   /** A fresh copy, so that a callback that changes it does not change the log. */
   toSeen(params: Params = {}, callCount = 0): SeenRequest {
     const { method, url, headers } = this.request;
-    const { query, body } = new RequestView(this.request);
+    const { query } = new RequestView(this.request);
     return {
       method,
       url,
@@ -51,12 +52,17 @@ export class RequestView {
       params: { ...params },
       query,
       headers: { ...headers },
-      body,
+      body: seenBody(unpacked(this.request)),
       callCount,
     };
   }
 }
 
 export function toSeenResponse(response: HttpResponse): SeenResponse {
-  return { status: response.status, headers: { ...response.headers }, body: parseBody(response) };
+  return { status: response.status, headers: { ...response.headers }, body: seenBody(response) };
+}
+
+/** As a test is given it. */
+export function seenBody(message: Parameters<typeof parseBody>[0]): unknown {
+  return parseBody(message, parseJsonExactly);
 }

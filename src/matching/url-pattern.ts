@@ -35,7 +35,7 @@ export function compileUrlPattern(pattern: string | RegExp, baseUrl?: string): U
     query: query ? collect(queryPairs) : undefined,
     segment: plainPath(path)
       .split('/')
-      .findLast((segment) => /^[^:*][^*]*$/.test(segment)),
+      .findLast((segment) => /^[^*%:@&=+$,;]+$/.test(segment)),
     match({ address }) {
       const found = expression.exec(address);
       return found ? paramsIn(found) : undefined;
@@ -66,14 +66,22 @@ function pathSource(path: string, names: string[]): string {
   return plainPath(path)
     .replace(/\/$/, '')
     .replace(
-      /(?<=^|\/):([a-z_]\w*)|(?<=^|\/)\*([a-z_]\w*)(?=\/|$)|\*+(?:\/\*+$)?|[^\w/]/gi,
+      /(?<=^|\/):([a-z_]\w*)|(?<=^|\/)\*([a-z_]\w*)(?=\/|$)|\*+(?:\/\*+$)?|%(?:3[ABD]|40|2[46BC])|[^\w/]/gi,
       (token, one?: string, rest?: string) => {
         const name = one ?? rest;
         if (name) names.push(name);
         if (name) return one ? '([^/]+)' : '(.*)';
-        return token.startsWith('*') ? token.replace(/\*+/g, '.*') : escapeRegExp(token);
+        return token.startsWith('*') ? token.replace(/\*+/g, '.*') : eitherSpelling(token);
       },
     );
+}
+
+/** One client sends `@` or `:` in a path as it is, and another encodes it. */
+function eitherSpelling(token: string): string {
+  const character = decode(token);
+  if (!/^[:@&=+$,;]$/.test(character)) return escapeRegExp(token);
+  const encoded = encodeURIComponent(character);
+  return `(?:${escapeRegExp(character)}|${encoded}|${encoded.toLowerCase()})`;
 }
 
 function queryValue(value: string): string | RegExp {

@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { checkKeys, checkText, isRecord, refuse } from '../base/checks';
-import { contentTypeOf, isForm, parseBody, unpacked } from '../http/body';
+import { contentTypeOf, isForm, unpacked } from '../http/body';
 import { keepingLongNumbers } from '../http/json-leaves';
 import { toRequestHeaders, withoutHeaders, type HttpRequest, type HttpResponse } from '../http/message';
+import { boundaryIn, writeMultipart, type Part } from '../http/multipart';
 import { isHttpUrl } from '../http/url';
-import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
+import { RequestView, seenBody, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, SeenResponse } from '../matching/types';
 import { encodeBody } from './encode-body';
 import { checkHeaders, prepareReply, type PreparedReply } from './reply';
@@ -12,6 +13,8 @@ import { checkHeaders, prepareReply, type PreparedReply } from './reply';
 export interface Outgoing {
   request: HttpRequest;
   proxy?: string;
+  /** Headers that must not be sent, also those that the browser has yet to add. */
+  removed?: string[];
 }
 
 export type RequestChanger = (outgoing: Outgoing, params: Params) => Outgoing | Promise<Outgoing>;
@@ -64,18 +67,17 @@ function prepareChanges(given: unknown, what: string): (outgoing: Outgoing) => O
   const body = encodeBody('The new body', changes.body);
   const proxy = changes.proxy === undefined ? undefined : checkProxy(changes.proxy);
 
-  return ({ request, proxy: earlierProxy }) => {
+  return ({ request, proxy: earlierProxy, removed: earlier = [] }) => {
     const changed = {
       ...request,
       url: url ? new URL(url, request.url).href : request.url,
       method: method ?? request.method,
     };
     changed.headers = { ...withoutHeaders(request.headers, removed), ...added };
-    if (body && !isDeepStrictEqual(changes.body, parseBody(unpacked(request)))) {
-      const keepsForm = isRecord(changes.body) && isForm(contentTypeOf(changed));
-      changed.body = keepsForm
-        ? toForm(changes.body as Record<string, unknown>)
-        : keepingLongNumbers(body.bytes, unpacked(request).body);
+    if (body && !isDeepStrictEqual(changes.body, seenBody(unpacked(request)))) {
+      const form = isRecord(changes.body) ? formLike(changed, changes.body) : undefined;
+      const keepsForm = form !== undefined;
+      changed.body = form ?? keepingLongNumbers(body.bytes, unpacked(request).body);
       // Data and text go out unpacked. Bytes may have been packed by whoever gave them.
       if (body.isText) delete changed.headers['content-encoding'];
       changed.bodyWithheld = false;
@@ -86,15 +88,41 @@ function prepareChanges(given: unknown, what: string): (outgoing: Outgoing) => O
     } else if (!body && ['GET', 'HEAD'].includes(changed.method) && request.body) {
       changed.body = undefined;
     }
-    return { request: changed, proxy: proxy ?? earlierProxy };
+    return {
+      request: changed,
+      proxy: proxy ?? earlierProxy,
+      removed: [...earlier.filter((name) => !(name in added)), ...removed],
+    };
   };
 }
 
-function toForm(fields: Record<string, unknown>): Buffer {
-  const pairs = Object.entries(fields).flatMap(([name, value]) =>
-    [value].flat().map((each): [string, string] => [name, String(each)]),
-  );
-  return Buffer.from(new URLSearchParams(pairs).toString());
+/** The fields in the request's own kind of form. Undefined if it has none. */
+function formLike(request: HttpRequest, fields: Record<string, unknown>): Buffer | undefined {
+  const pairs = Object.entries(fields).flatMap(([name, value]) => [value].flat().map((each) => [name, each] as const));
+  const type = contentTypeOf(request);
+  if (isForm(type))
+    return Buffer.from(
+      new URLSearchParams(pairs.map(([name, value]): [string, string] => [name, String(value)])).toString(),
+    );
+  const boundary = boundaryIn(type);
+  return boundary === undefined
+    ? undefined
+    : writeMultipart(
+        pairs.map(([name, value]) => toPart(name, value, request)),
+        boundary,
+      );
+}
+
+function toPart(name: string, value: unknown, { bodyWithheld }: HttpRequest): Omit<Part, 'start'> {
+  const bytesOf = (content: unknown) =>
+    encodeBody(`The form field ${name}`, typeof content === 'object' ? content : String(content))!.bytes;
+  if (!isRecord(value) || typeof value.filename !== 'string') return { name, content: bytesOf(value) };
+  const content = bytesOf(value.content ?? '');
+  if (bodyWithheld && content.length === 0 && value.filename)
+    throw new Error(
+      `the browser withholds the bytes of the file in "${name}", so the changed form would lose it. Give its content too`,
+    );
+  return { name, filename: value.filename, type: typeof value.type === 'string' ? value.type : undefined, content };
 }
 
 function checkProxy(proxy: unknown): string {
@@ -113,7 +141,7 @@ export function responseChangerOf(changes: unknown, root: string): ResponseChang
   return async (response, request) => {
     const made = await make(toSeenResponse(response), request());
     // A body handed back as it came keeps its bytes.
-    const isSameBody = isRecord(made) && isDeepStrictEqual(made.body, parseBody(response));
+    const isSameBody = isRecord(made) && isDeepStrictEqual(made.body, seenBody(response));
     return prepareReply(isSameBody ? { ...made, body: undefined } : made, root, "The changes function's result");
   };
 }

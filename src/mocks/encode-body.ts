@@ -1,5 +1,6 @@
 import { refuse, unwrapSecret } from '../base/checks';
 import { BODY_TOO_LARGE, LIMITS, checkDepth } from '../base/limits';
+import { stringifyExactly } from '../base/long-numbers';
 import { formatSize, messageOf } from '../base/text';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
@@ -30,7 +31,7 @@ function encode(what: string, body: unknown): EncodedBody {
   checkDepth(body, what);
   try {
     return {
-      bytes: Buffer.from(JSON.stringify(body, (_, value) => unwrapSecret(value))),
+      bytes: Buffer.from(stringifyExactly(body, unwrapSecret)),
       type: JSON_TYPE,
       isText: true,
     };

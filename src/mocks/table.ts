@@ -55,10 +55,10 @@ function tablesIn(folder: string): string[] {
 }
 
 async function load(file: string): Promise<unknown> {
-  if (DATA_FILE.test(file)) return readData(file);
+  if (DATA_FILE.test(file)) return readData(file, true);
   const source = readText(file);
   if (!MODULE_FILE.test(file)) throw new Error(`${displayPath(file)} must be a .json, .yaml, .js or .ts file.`);
-  const { createJiti } = await import('jiti');
+  const { createJiti } = require('jiti') as typeof import('jiti');
   try {
     // Evaluated anew each time, so that a module's state does not pass from one scenario to the next.
     const jiti = createJiti(file, { moduleCache: false, fsCache: false, interopDefault: false });

@@ -99,7 +99,9 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
       ? value
       : refuse(what, 'passthrough, block, fail or a reply', value);
   },
-  ignore: objectOf({ query: listOf(text), body: listOf(text), path: listOf(pathPattern) }),
+  ignore: objectOf({ query: listOf(text), body: listOf(text), path: listOf(pathPattern), response: listOf(text) }),
+  sharedBodies: boolean,
+  serviceWorkers: oneOf(['bypass', 'keep']),
   generatedValues: oneOf(['follow', 'exact']),
   clock: (value, what) => {
     const isTime = isDate(value) || (typeof value === 'string' && /^\d{4}-\d\d-\d\d([T ]|$)/.test(value));

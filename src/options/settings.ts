@@ -17,6 +17,8 @@ export interface Settings {
   baseUrl: string | undefined;
   autoStart: boolean;
   recordingsDir: string;
+  sharesBodies: boolean;
+  keepsServiceWorkers: boolean;
   isRecordedType(resourceType: string): boolean;
   allow: Matcher | undefined;
   onUnmatched: 'passthrough' | 'block' | 'fail' | Answerer | undefined;
@@ -39,6 +41,8 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     url,
     autoStart,
     recordingsDir,
+    sharedBodies,
+    serviceWorkers,
     resourceTypes,
     allow,
     onUnmatched,
@@ -59,6 +63,8 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     baseUrl,
     autoStart: autoStart ?? false,
     recordingsDir: locateRecordings(root, recordingsDir),
+    sharesBodies: sharedBodies ?? false,
+    keepsServiceWorkers: serviceWorkers === 'keep',
     isRecordedType: (type) => types === 'all' || named.has(type),
     allow: allow === undefined ? undefined : Matcher.of(allow, baseUrl),
     onUnmatched:

@@ -46,6 +46,10 @@ export interface MockRequestConfig extends PollyOptions {
   replayOrder?: 'causal' | 'count';
   /** Runs the page's clock on from the recording's start (`recorded`, in replay), or from a Date or an ISO text. */
   clock?: 'recorded' | Date | (string & {});
+  /** Saves each large body once, by its hash, for all the recordings in the folder. */
+  sharedBodies?: boolean;
+  /** Default `bypass`. With `keep` the app's worker answers, and mocks and recordings apply to what it sends on. */
+  serviceWorkers?: 'bypass' | 'keep';
   /** Entries follow a name when its origin changes between machines. The base URL is named `app`. */
   origins?: Record<string, string>;
   /** Extends or trims what is kept out of recordings. `false` saves everything as it came. */
@@ -53,3 +57,8 @@ export interface MockRequestConfig extends PollyOptions {
   /** An OpenAPI file. A mocked or replayed response that does not keep to it fails the scenario. */
   openapi?: string;
 }
+
+/** A text from the environment may be any mode. One that is written out has to be a mode. */
+export type ConfigWithMode<M extends string> = Omit<MockRequestConfig, 'mode'> & {
+  mode?: M & (string extends M ? unknown : Lowercase<M> extends Mode | '' ? unknown : Mode);
+};

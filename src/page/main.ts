@@ -2,8 +2,11 @@ import { Bridge, type Scope } from './bridge';
 import { reachChildren } from './children';
 import { shiftClock } from './clock';
 import { replaceEventSource } from './event-source';
+import { watchPasswords } from './passwords';
 import type { PageSettings, Reader, ToPage } from './protocol';
+import { dropSpeculationRules } from './speculation';
 import { Streams } from './streams';
+import { reportAnsweredUploads } from './uploads';
 import { replaceWebSocket } from './web-socket';
 
 type Send = (text: string) => void;
@@ -62,5 +65,8 @@ export function install(boot: Boot, scope: Scope, name: string, settings: PageSe
   Object.defineProperty(scope, key, { value: entry, configurable: true });
   bridge.onStop(() => delete globals[key]);
   bridge.post({ type: 'hello' });
+  watchPasswords(bridge);
+  reportAnsweredUploads(bridge);
+  dropSpeculationRules(bridge);
   bridge.connect(binding);
 }

@@ -21,7 +21,8 @@ export type FromPage =
   | { type: 'read'; id: number; stream: string }
   /** The page is reading a live response, and will pass each piece on as `received`. */
   | { type: 'copy'; id: number; url: string }
-  | { type: 'worker' };
+  | { type: 'worker' }
+  | { type: 'password'; field: string; value: string };
 
 export type ToPage =
   /** Use the browser's own socket. */

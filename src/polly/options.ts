@@ -1,4 +1,4 @@
-import type { PollyConfig } from '@pollyjs/core';
+import type { InterceptHandler, PollyConfig } from '@pollyjs/core';
 
 type MatchBy<T> = boolean | ((value: T, request: PollyRequest) => T);
 type PollyRequest = import('@pollyjs/core').Request;
@@ -34,4 +34,11 @@ export interface PollyOptions {
   logLevel?: PollyConfig['logLevel'];
   /** Polly 5's name for `logLevel: 'info'`. */
   logging?: boolean;
+}
+
+declare module '@pollyjs/core' {
+  interface RouteHandler {
+    /** Polly ignores what the handler returns, so `(req, res) => res.json([])` is fine. */
+    intercept(handler: (...args: Parameters<InterceptHandler>) => unknown): RouteHandler;
+  }
 }

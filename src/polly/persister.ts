@@ -1,8 +1,8 @@
-import path from 'node:path';
 import FSPersister from '@pollyjs/persister-fs';
+import { getOrAdd } from '../base/collections';
 import type { Recording } from '../recording/recording';
 
-export type OpenRecording = (name: string, file: string) => Recording;
+export type OpenRecording = (name: string) => Recording;
 
 /**
  * Keeps Polly's id, options and layout on disk. Finding and saving entries is `Recording`'s work: the stock persister
@@ -19,15 +19,7 @@ export class Persister extends FSPersister {
   }
 
   recordingFor({ recordingId, recordingName }: { recordingId: string; recordingName: string }): Recording {
-    let recording = this.#recordings.get(recordingId);
-    if (!recording) {
-      const { api } = this as unknown as { api: { filenameFor(id: string): string } };
-      this.#recordings.set(
-        recordingId,
-        (recording = this.open(recordingName, path.resolve(api.filenameFor(recordingId)))),
-      );
-    }
-    return recording;
+    return getOrAdd(this.#recordings, recordingId, () => this.open(recordingName));
   }
 
   get recordings(): Recording[] {

@@ -2,6 +2,7 @@ import { byText } from '../base/collections';
 import { toHarSocket } from '../har/connections';
 import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
+import { isSealed, withSealAside } from '../har/sealed';
 import { toHarEntry } from '../har/to-har';
 import { contentTypeOf, isStreamType, unpacked } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
@@ -35,11 +36,14 @@ export function redactorFor(
   options: RedactOptions,
   jar?: BrowserCookie[],
   taken: string[] = [],
+  entered: string[] = [],
 ): Redactor {
   const redactor = new Redactor(options, taken);
   if (jar) redactor.learnJar(jar);
   const keyed = traffic.map((each) => ({ each, path: splitUrl(each.request.url).path }));
   for (const { each } of keyed.sort((a, b) => byText(a.path, b.path))) redactor.learn(each);
+  // Last, so that a password with a name of its own is called by that.
+  for (const secret of entered) redactor.addEntered(secret);
   return redactor;
 }
 
@@ -67,6 +71,10 @@ export async function toEntries(
     if (isUnanswered(capture)) har._unanswered = true;
     if (beforePersist) {
       await beforePersist(har);
+      if (isSealed(har)) {
+        entries.push(new Entry(withSealAside(har)));
+        continue;
+      }
       const { differences } = compare(read(request), NO_SLOTS, read(new Entry(har).request), () => false);
       if (differences.length > 0) har._unmatched = differences.map(({ field }) => field);
     }

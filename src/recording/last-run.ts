@@ -13,7 +13,7 @@ export interface LastRun {
   used: Record<string, { entries: string[]; owners: string[] }>;
   /** The real paths of files that `mockFromHar` read. */
   usedWhole: string[];
-  /** Scenarios that were skipped or went live, and so could not show what they need. */
+  /** Scenarios that were skipped or went live, and so could not show what they need. `suite: *` stands for all of a suite's. */
   excused: string[];
 }
 

@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
 import { groupBy, minBy } from '../base/collections';
-import { moment } from '../base/moment';
 import { displayPath } from '../base/read-file';
 import { count, messageOf } from '../base/text';
+import { ignore } from '../base/waiting';
 import { Entry } from '../har/entry';
-import { entryIdentity, type HarEntry } from '../har/format';
+import type { HarEntry } from '../har/format';
+import { unsealed } from '../har/sealed';
 import { readHar } from '../har/read-har';
 import { NetworkError, type HttpRequest } from '../http/message';
 import { requestLine } from '../http/url';
@@ -16,31 +17,21 @@ import { RECORD_AGAIN, adviceOn } from '../replay/miss-advice';
 import { NO_SLOTS, compare, forShow } from '../replay/pattern';
 import { Player, type PlayerOptions } from '../replay/player';
 import { hasPlaceholder } from '../secrets/placeholder';
-import type { Redactor } from '../secrets/redactor';
-import { placesOfSecrets } from './audit';
-import { toEntries, type Capture } from './capture';
-import { noteGivenValues } from './given-values';
-import { mergeEntries } from './merge';
-import { updateRecording, type Undo } from './update';
+import type { Capture } from './capture';
+import { hasFormat1Near } from './former-name';
+import { saveCaptures, type Destination, type SaveOptions } from './save';
+import type { Undo } from './update';
 import { isSocketUrl } from '../http/socket';
 
 const ONE_RUN_MS = 600_000;
 
-export interface RecordingOptions extends PlayerOptions {
-  name: string;
-  file: string;
-  /** Whose entries these are, among those of all the scenarios that use the name. */
-  owner: string | undefined;
-  baseUrl: string | undefined;
-  read: FieldReader;
-}
+export type RecordingOptions = PlayerOptions & Destination & { recordingsDir: string };
 
-export interface SaveOptions {
-  redactor: Redactor | undefined;
-  keepsUnrecorded: boolean;
-  dropsOwnIfEmpty: boolean;
-  isExpired: (entry: Entry) => boolean;
-  warn: (message: string) => void;
+interface Loaded {
+  entries: Entry[];
+  numbers: Map<Entry, number>;
+  own: Entry[];
+  player: Player;
 }
 
 /** One recording file, as one stretch of one scenario uses it. */
@@ -48,16 +39,24 @@ export class Recording {
   readonly captures: Capture[] = [];
   /** Entries that were served as they are, each with the moment that it was first asked for. */
   readonly replayed = new Map<Entry, number>();
-  #loaded: { entries: Entry[]; numbers: Map<Entry, number>; own: Entry[]; player: Player } | Error | undefined;
+  #loaded: Loaded | Error | undefined;
   #undo: Undo | undefined;
   #savedState = '';
+  #sealed: Entry[] | undefined;
+  #unsealing = Promise.resolve();
   /** Requests beside the entry they were given or came nearest to, where that entry has placeholders. */
   readonly #compared: [recorded: HttpRequest, sent: HttpRequest][] = [];
 
-  readonly path: string;
+  constructor(readonly options: RecordingOptions) {}
 
-  constructor(readonly options: RecordingOptions) {
-    this.path = displayPath(options.file);
+  /** Under its former name, until it is recorded again. */
+  get file(): string {
+    const { file, former } = this.options;
+    return former.file !== file && !existsSync(file) && existsSync(former.file) ? former.file : file;
+  }
+
+  get path(): string {
+    return displayPath(this.file);
   }
 
   /** Reads the file the first time. Throws, each time, if it is broken. */
@@ -82,6 +81,13 @@ export class Recording {
     return meant.length === 0 || meant.some(({ har, isSocket }) => har._sentAt !== undefined || isSocket);
   }
 
+  /** Of a recording that is not there, whether its neighbours are: then its scenario was recorded before hooks were. */
+  get isOfFormat1(): boolean {
+    const meant = this.#meant;
+    if (meant.length > 0) return meant.every(({ har }) => har._sentAt === undefined);
+    return hasFormat1Near(this.options.former.file, this.options.recordingsDir);
+  }
+
   /** The page's time when the scenario was last recorded. NaN if it never was. */
   get startedAt(): number {
     const starts = this.#meant.map(({ pageTime, har }) => pageTime - (har._sentAt ?? 0)).filter(Number.isFinite);
@@ -99,6 +105,21 @@ export class Recording {
   /** The player, if replay has asked for it and the file is sound. */
   get openPlayer(): Player | undefined {
     return this.#loaded && 'player' in this.#loaded ? this.#loaded.player : undefined;
+  }
+
+  /** Sealed entries have to be opened before they can be matched. Replay starts anew if any is. */
+  unseal(open: (entry: HarEntry) => Promise<unknown>): Promise<void> | undefined {
+    if (this.#sealed?.length === 0) return undefined;
+    return (this.#unsealing = this.#unsealing.catch(ignore).then(async () => {
+      const { entries } = this.#load();
+      const opened = new Map<Entry, Entry>();
+      for (const entry of (this.#sealed ??= entries.filter(({ har }) => har._sealed))) {
+        const har = await unsealed(entry.har, open);
+        if (har) opened.set(entry, new Entry(har, entry.attachments));
+      }
+      this.#sealed = this.#sealed.filter((entry) => !opened.has(entry));
+      if (opened.size > 0) this.#loaded = this.#arrange(entries.map((entry) => opened.get(entry) ?? entry));
+    }));
   }
 
   noteComparison(recorded: HttpRequest, sent: HttpRequest): void {
@@ -152,7 +173,7 @@ export class Recording {
       : `No recorded response for ${requestLine(request, this.options.baseUrl)}`;
     const closest = player.closest(request, read);
     if (!closest) {
-      const state = existsSync(this.options.file) ? `no ${isSocket ? 'sockets' : 'entries'}` : 'not recorded yet';
+      const state = existsSync(this.file) ? `no ${isSocket ? 'sockets' : 'entries'}` : 'not recorded yet';
       return {
         headline,
         facts: [['recording', `${this.path} (${state})`]],
@@ -183,37 +204,15 @@ export class Recording {
   }
 
   /** Can be called again as more is captured: the earlier save is taken back first, so the file changes once. */
-  async save({ redactor, keepsUnrecorded, dropsOwnIfEmpty, isExpired, warn }: SaveOptions): Promise<void> {
+  async save(options: SaveOptions): Promise<void> {
     const state =
       this.captures
         .map(({ outcome, socket }) => `${Boolean(outcome)}${socket?.messages.length}${Boolean(socket?.closing)}`)
         .join() || 'none';
     if (state === this.#savedState) return;
-    const { name, file, owner, origins, read, follows } = this.options;
     try {
-      const fresh = await toEntries(this.#capturesInRecordedValues(), redactor, read, moment());
-      noteGivenValues(fresh, read, (value) => this.options.wasGivenElsewhere(value));
-      // With nothing captured, a scenario that was recorded anew drops its own old entries and no others.
-      if (fresh.length === 0 && !(dropsOwnIfEmpty && owner !== undefined && existsSync(file))) return;
-      const dropOwn = (old: Entry[]) => old.map(({ har }) => har).filter(({ _scenario }) => _scenario !== owner);
-      const replayed = new Map([...this.replayed].map(([{ har }, time]) => [entryIdentity(har), time]));
-      const rules = {
-        owner,
-        origins,
-        read,
-        keepsUnrecorded,
-        follows,
-        replayedAt: ({ har }: Entry) => (replayed.size > 0 ? replayed.get(entryIdentity(har)) : undefined),
-        mustRenew: (entry: Entry) =>
-          isExpired(entry) || (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
-      };
-      const merge = (old: Entry[]) => {
-        const merged = mergeEntries(old, fresh, rules);
-        for (const warning of this.#newErrors(old, merged)) warn(warning);
-        return merged;
-      };
       await this.undo();
-      this.#undo = await updateRecording(file, name, fresh.length > 0 ? merge : dropOwn, warn);
+      this.#undo = await saveCaptures(this.#capturesInRecordedValues(), this.replayed, this.options, options);
       this.#savedState = state;
     } catch (error) {
       throw new Error(`Cannot save ${this.path}: ${messageOf(error)}. The file is as it was.`, { cause: error });
@@ -228,7 +227,7 @@ export class Recording {
 
   /** After a save, so that replay serves what was just recorded. */
   reload(): void {
-    if (this.captures.length > 0) this.#loaded = undefined;
+    if (this.captures.length > 0) this.#loaded = this.#sealed = undefined;
   }
 
   /** What is added to a recording while it replays has to name things by the ids that the recording has. */
@@ -242,32 +241,22 @@ export class Recording {
     }));
   }
 
-  /** A page may swallow such an error, so that a run with no backend passes and replaces good answers. */
-  #newErrors(old: Entry[], merged: HarEntry[]): string[] {
-    const known = new Set(old.map(({ har }) => har.response));
-    return merged
-      .filter((har) => har.response?._error && !har._unanswered && !known.has(har.response))
-      .map(
-        (har) =>
-          `${this.path} now answers ${requestLine(new Entry(har).request, this.options.baseUrl)} with the network error ${String(har.response!._error)}. If its server was down, start it and ${RECORD_AGAIN}.`,
-      );
-  }
-
-  #load() {
-    if (!this.#loaded) {
-      const { file, owner } = this.options;
-      try {
-        const entries = existsSync(file) ? readHar(file).entries : [];
-        const own = entries.filter(({ har }) => har._scenario === owner);
-        const others = groupBy(entries, ({ har }) => har._scenario);
-        others.delete(owner);
-        const numbers = new Map(entries.map((entry, index) => [entry, index + 1]));
-        this.#loaded = { entries, numbers, own, player: new Player([own, ...others.values()], this.options) };
-      } catch (error) {
-        this.#loaded = error as Error;
-      }
+  #load(): Loaded {
+    try {
+      this.#loaded ??= this.#arrange(existsSync(this.file) ? readHar(this.file).entries : []);
+    } catch (error) {
+      this.#loaded = error as Error;
     }
     if ('player' in this.#loaded) return this.#loaded;
     throw this.#loaded;
+  }
+
+  #arrange(entries: Entry[]): Loaded {
+    const byOwner = groupBy(entries, ({ har }) => har._scenario);
+    const { owner } = byOwner.has(this.options.owner) ? this.options : this.options.former;
+    const own = byOwner.get(owner) ?? [];
+    byOwner.delete(owner);
+    const numbers = new Map(entries.map((entry, index) => [entry, index + 1]));
+    return { entries, numbers, own, player: new Player([own, ...byOwner.values()], this.options) };
   }
 }

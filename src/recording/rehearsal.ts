@@ -7,15 +7,21 @@ import { Conversation, type Question } from '../replay/conversation';
 import { keyOf, type FieldReader } from '../replay/fields';
 import { OriginMove } from '../replay/origins';
 import { Call, underAskersId } from '../replay/playback';
-import { turnsOf, type Turn } from '../replay/turn';
+import { turnsOf, type Ending, type Turn } from '../replay/turn';
+import { GeneratedValues } from '../replay/values/generated';
 import { placeholdersIn } from '../secrets/placeholder';
-import { answerDigest, socketDigest } from './answer-digest';
+import type { IgnoredParts } from './ignored-parts';
+import { ServerValues } from './server-values';
+import { steadyAnswer, steadyMessages } from './steady-answer';
 
 export interface RehearsalRules {
   origins: Origins;
   read: FieldReader;
   follows: boolean;
   isCausal: boolean;
+  ignored: IgnoredParts;
+  /** Whether the page has this value from something that is not recorded, such as its own HTML. */
+  wasGivenElsewhere(value: string): boolean;
 }
 
 /** A request that was cut off sooner than this may just as well be answered, or not be made at all. */
@@ -31,6 +37,7 @@ export class Rehearsal {
   readonly satisfied = new Map<Turn, 'by its partner' | 'by a race'>();
   readonly fresh: Turn[];
   readonly #old: Conversation;
+  readonly #serverValues: ServerValues;
   /** For each fresh socket, how its frames are addressed to its old partner. */
   readonly #socketsNow = new Map<Entry, string>();
   readonly #given = new Set<Turn>();
@@ -46,6 +53,18 @@ export class Rehearsal {
     const givenNow = new Set(fresh.flatMap(({ har }) => har._given ?? []));
     this.#old = new Conversation(oldTurns, { follows, isCausal, wasGivenElsewhere: (value) => givenNow.has(value) });
     this.fresh = turnsOf(fresh, () => undefined, splits);
+    const freshValues = new GeneratedValues(this.fresh, rules);
+    this.#serverValues = new ServerValues({
+      textsOf: (run) =>
+        (run === 'old' ? oldTurns : this.fresh).flatMap((turn) => [
+          turn.request.url,
+          ...this.#textsOf(turn, turn.ending()),
+        ]),
+      areServers: (then, now) =>
+        this.#old.values.provenance.wasGiven(then) &&
+        freshValues.provenance.wasGiven(now) &&
+        !rules.wasGivenElsewhere(now),
+    });
     if (old.length === 0) return;
     const racing = turnsThatRaceWithWrites(this.fresh);
     // An answer is compared when it came, since a long poll's may hold a value that a later request made up.
@@ -58,9 +77,9 @@ export class Rehearsal {
     for (const [, compare] of open) compare();
   }
 
-  /** The recorded values that the page has made up anew, with what each is now. */
+  /** The recorded values that the page or a server has made anew, with what each is now. */
   get bindings(): ReadonlyMap<string, string> {
-    return this.#old.values.bindings.all;
+    return new Map([...this.#old.values.bindings.all, ...this.#serverValues.freshOf]);
   }
 
   get oldTurns(): Turn[] {
@@ -86,12 +105,28 @@ export class Rehearsal {
     return turns.every((turn) => this.#given.has(turn) || !turn.isAnswered || (!turn.isWrite && isByChance(turn)));
   }
 
+  /** Whether a field of an answer differs only in what the page or a server makes anew in each run. */
+  isOnlyMadeAnew(
+    { field, before, after }: { field: string; before?: string; after?: string },
+    old: Turn,
+    fresh: Turn,
+  ): boolean {
+    if (before === undefined || after === undefined) return false;
+    const named = (value: string) => `"${field.replace(/^.*\./, '')}":${value}`;
+    const replayed = this.#old.values.bindings.currentResponse({
+      status: 200,
+      headers: {},
+      body: Buffer.from(before),
+    }).body;
+    const then = { text: named(replayed.toString()), at: old.entry.recordedAt };
+    return this.#serverValues.areAlike(then, { text: named(after), at: fresh.entry.recordedAt }, fresh.isWrite);
+  }
+
   /** Returns how to compare the answers, if they are to be compared. */
   #ask(turn: Turn, isRacing: boolean): (() => void) | undefined {
     const { read } = this.rules;
-    const request = isFrame(turn.request)
-      ? { ...turn.request, method: this.#socketsNow.get(turn.entry) ?? '' }
-      : turn.request;
+    const sent = this.#serverValues.inOldValues(turn.request);
+    const request = isFrame(sent) ? { ...sent, method: this.#socketsNow.get(turn.entry) ?? '' } : sent;
     const question: Question = { request, read, fields: read(request), clock: turn.clock };
     const series = this.#old.bindAndFind(question)?.series;
     if (!series) return;
@@ -110,6 +145,8 @@ export class Rehearsal {
     if (!this.#given.has(given) && given.isAnswered === turn.isAnswered) this.partners.set(turn, given);
     this.#given.add(given);
     if (given.socket) this.#socketsNow.set(turn.entry, frameRequest(given.socket.number, '').method);
+    // A connection is compared at the end, and what is sent before then may hold the ids that it gave.
+    if (hasOwnTimes(turn.entry.har) && !isFrame(request)) this.#isSameAnswer(call, given, turn);
     if (!this.#hasSameSecrets(turn, given)) return;
     return () => {
       if (this.#wouldStall(call)) return;
@@ -136,10 +173,18 @@ export class Rehearsal {
     const replayed = ending instanceof NetworkError ? ending : this.#old.values.bindings.currentResponse(ending);
     const inThisRun = (body: Buffer) =>
       this.#old.values.bindings.currentResponse({ status: 200, headers: {}, body }).body;
-    return (
-      answerDigest(replayed) === answerDigest(fresh.ending()) &&
-      socketDigest(old.socket, inThisRun) === socketDigest(fresh.socket)
+    const [before, after] = [this.#textsOf(old, replayed, inThisRun), this.#textsOf(fresh, fresh.ending())];
+    const [then, now] = [old.entry.recordedAt, fresh.entry.recordedAt];
+    const unlike = before.filter(
+      (text, index) =>
+        text !== after[index] &&
+        !this.#serverValues.areAlike({ text, at: then }, { text: after[index] ?? '', at: now }, fresh.isWrite),
     );
+    return unlike.length === 0 && before.length === after.length;
+  }
+
+  #textsOf(turn: Turn, ending: Ending, edit?: (body: Buffer) => Buffer): string[] {
+    return [steadyAnswer(ending, this.rules.ignored), ...steadyMessages(turn.socket, this.rules.ignored, edit)];
   }
 
   /** A placeholder matches anything, so a change in what is redacted would go unnoticed. */

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { link, rm, rmdir, stat } from 'node:fs/promises';
+import { copyFile, rm, rmdir, stat } from 'node:fs/promises';
 import path from 'node:path';
 import { BrokenFile } from '../base/parse';
 import { displayPath, readBytes } from '../base/read-file';
@@ -19,13 +19,13 @@ export type Undo = () => Promise<void>;
 export async function updateRecording(
   file: string,
   name: string,
-  change: (entries: Entry[]) => HarEntry[],
+  change: (entries: Entry[]) => HarEntry[] | Promise<HarEntry[]>,
   warn: (message: string) => void,
 ): Promise<Undo | undefined> {
   return withLock(file, async () => {
     const old = await readOrSetAside(file, warn);
     const before = old?.entries.map(({ har }) => har) ?? [];
-    const after = change(old?.entries ?? []);
+    const after = await change(old?.entries ?? []);
     const [wasThere, isThere] = [new Set(before), new Set(after)];
     const removed = before.filter((entry) => !isThere.has(entry));
     const added = new Set(after.filter((entry) => !wasThere.has(entry)).map(entryIdentity));
@@ -63,7 +63,7 @@ async function readOrSetAside(file: string, warn: (message: string) => void): Pr
     if (!(error instanceof BrokenFile)) throw error;
     const copy = `${file}.broken`;
     await rm(copy, { force: true });
-    await link(file, copy);
+    await copyFile(file, copy);
     warn(`${error.message} It is recorded anew; the old file is kept as ${displayPath(copy)}.`);
     return undefined;
   }

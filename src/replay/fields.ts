@@ -20,6 +20,8 @@ export interface IgnoreOptions {
   body?: string[];
   /** URL patterns such as `'/notes/:id'`. Their parameters are not compared. */
   path?: string[];
+  /** Dotted JSON paths and header names of responses. A change in those is no change when recording again. */
+  response?: string[];
 }
 
 /** What a request means, flat: `method`, `origin`, `path`, `query.page`, `body.items.0.id`. */
@@ -49,6 +51,9 @@ export interface ReaderOptions {
 /** Marks a JSON number, boolean or null, which differs from the string with the same letters. */
 const LITERAL = '\x01';
 
+/** Stands for a dot inside a JSON key, which is no step down. It is U+2024, and looks the same in a message. */
+const DOT_IN_KEY = '\u2024';
+
 export function shownField(value: string | undefined): unknown {
   return value?.startsWith(LITERAL) ? new Verbatim(value.slice(1)) : value;
 }
@@ -66,7 +71,10 @@ export function mapFields({ values, unknown, ignored }: Fields, change: (text: s
 }
 
 export function isUnder(field: string, parents: readonly string[]): boolean {
-  return parents.some((parent) => field === parent || field.startsWith(`${parent}.`));
+  // Format 1 wrote a key's dot as a plain one.
+  return parents.some((parent) =>
+    `${field}.`.replaceAll(DOT_IN_KEY, '.').startsWith(`${parent.replaceAll(DOT_IN_KEY, '.')}.`),
+  );
 }
 
 /** Equal for requests that mean the same, whatever the order of their fields. */
@@ -127,8 +135,11 @@ export function fieldReader(
   };
 }
 
-function patternOf(names: string[]): RegExp | undefined {
-  const sources = names.map((name) => name.split('*').map(escapeRegExp).join('[^.]*'));
+/** Matches these dotted names and all that is below them. `*` stands for any one key. */
+export function patternOf(names: string[]): RegExp | undefined {
+  const sources = names.map((name) =>
+    name.split('*').map(escapeRegExp).join('[^.]*').replaceAll('\\.', `[.${DOT_IN_KEY}]`),
+  );
   return names.length > 0 ? new RegExp(`^(?:${sources.join('|')})(?:\\.|$)`) : undefined;
 }
 
@@ -187,7 +198,7 @@ function addValue({ values }: Fields, field: string, text: string): void {
     // 1.0 is 1, but an id of 19 digits must keep them all.
     const isShortNumber = kind === 'literal' && value.length < 16 && !Number.isNaN(Number(value));
     values.set(
-      [field, ...path].join('.'),
+      [field, ...path.map((key) => (typeof key === 'string' ? key.replaceAll('.', DOT_IN_KEY) : key))].join('.'),
       kind === 'string' ? value : LITERAL + (isShortNumber ? Number(value) : value),
     );
   }

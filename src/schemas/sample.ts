@@ -1,3 +1,4 @@
+import vm from 'node:vm';
 import { isRecord } from '../base/checks';
 import { groupBy } from '../base/collections';
 import { branchesOf, normalise, partsOf, tagOf } from './json-schema';
@@ -14,6 +15,14 @@ const PLAIN_KEYWORD =
   /^(type|format|pattern|enum|const|default|examples|multipleOf|uniqueItems|(min|max|exclusiveM).*)$/;
 const FORMATS = { byte: () => 'c2FtcGxl', duration: () => 'PT1H' };
 
+/** Jest refuses `import()` unless it is given a flag, and this library cannot be required. */
+function importOutsideSandbox(): Promise<
+  typeof import('json-schema-faker', { with: { 'resolution-mode': 'import' } })
+> {
+  const options = { filename: __filename, importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER };
+  return vm.runInThisContext("import('json-schema-faker')", options) as ReturnType<typeof importOutsideSandbox>;
+}
+
 /** The generator does not know every rule, so its values are checked. Undefined, with the reason, if none is valid. */
 export async function sampleOf(
   schema: Schema,
@@ -21,7 +30,7 @@ export async function sampleOf(
   place: string,
   validator: Validator,
 ): Promise<{ value?: unknown; problem?: string }> {
-  const { generate } = await import('json-schema-faker');
+  const { generate } = await import('json-schema-faker').catch(importOutsideSandbox);
   const tree = treeOf([schema], []);
   if (!tree) return { problem: 'it requires itself without end' };
   let problem: string | undefined;

@@ -19,7 +19,7 @@ export type Place = 'header' | 'cookie' | 'field';
 export type Verdict = 'listed' | 'sure' | 'maybe' | undefined;
 
 const SURE =
-  /(passw(or)?d(confirm(ation)?|repeat|again|hash)?|passphrase|passcode|secret|token|jwt|authorization|csrf|xsrf|sessionid|sessid|codeverifier|samlresponse|(api|access|secret|private|auth|client|license|subscription|session|signing|functions?)key(id|s)?)(v|value|string)?$/;
+  /(passw(or)?d(confirm(ation)?|repeat|again|hash)?|passphrase|passcode|secret|token|jwt|authorization|csrf|xsrf|sessionid|sessid|codeverifier|(auth|authorization|device)code|samlresponse|(api|access|secret|private|auth|client|license|subscription|session|signing|functions?)key(id|s)?)(v|value|string)?$/;
 const SURE_WORDS = /^(pwd|otp|totp|cvv|cvc)$/;
 const MAYBE_WORDS =
   /^(auth|authentication|credentials?|signature|sig|session|sid|pass|pin|bearer|assertion|tokens|secrets|passwords)$/;

@@ -6,16 +6,14 @@ import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { flowAfterEdit } from '../http/flow';
 import { editMessage, type Message, type SocketLog } from '../http/socket';
 import { decode } from '../http/url';
-import { SecretNames, type Place, type RedactOptions } from './names';
+import { SecretNames, type RedactOptions } from './names';
 import { hasPlaceholder, placeholder } from './placeholder';
 import { Scrubber, type ScrubMode } from './scrubber';
-import { isEverydayValue, isSecretValue, reachOf } from './values';
-import { walkBody, walkHeaders, walkUrl, type Visitor } from './walk';
+import { ISSUED_KEY, JWT, privateKeyLinesIn } from './shapes';
+import { isEverydayValue, isSecretInCode, isSecretValue, reachOf } from './values';
+import type { Spot, Visitor } from './visitor';
+import { walkBody, walkHeaders, walkUrl } from './walk';
 
-const JWT = /\beyJ[\w-]{5,}\.eyJ[\w-]{2,}\.([\w-]{4,})/g;
-/** Keys that their issuers make recognisable: Stripe, GitHub, Slack, Google and AWS. */
-const ISSUED_KEY =
-  /\b(?:[sr]k_(?:live|test)_\w{16,}|gh[pousr]_\w{30,}|xox[abpr]-[\w-]{20,}|AIza[\w-]{35}|AKIA[A-Z\d]{16})/g;
 const SCHEME = /^(Bearer|Basic|Token|Digest|Negotiate|NTLM|ApiKey|OAuth|DPoP|JWT) +/i;
 
 export interface Traffic {
@@ -35,6 +33,7 @@ export class Redactor {
   #vouchedFor: Set<string> | undefined;
   readonly #shapes = [ISSUED_KEY];
 
+  readonly #entered = new Set<string>();
   readonly #followed = new Set<string>();
   readonly #listed: Set<unknown>;
   readonly #taken: Set<string>;
@@ -60,6 +59,14 @@ export class Redactor {
     this.#know(label, secret, reachOf(secret, true));
   }
 
+  /** What the test has entered as a secret. It may be a word such as `admin`, which must not be replaced everywhere. */
+  addEntered(secret: string): void {
+    if (secret.length < 4) return;
+    this.#entered.add(secret);
+    const reach = reachOf(secret, false);
+    if (reach) this.#know('password', secret, reach);
+  }
+
   learn({ request, response, messages = [] }: Traffic): void {
     this.#walkRequest(request, this.#visitor('request', true));
     if (response) this.#walkMessage(response, this.#visitor('response', true));
@@ -77,7 +84,9 @@ export class Redactor {
   }
 
   response(response: HttpResponse): HttpResponse {
-    const redacted = this.#walkMessage(response, this.#visitor('response'));
+    const visitor = this.#visitor('response');
+    const redacted = this.#walkMessage(response, visitor);
+    if (response.statusText) redacted.statusText = visitor.text(response.statusText);
     return response.flow ? { ...redacted, flow: flowAfterEdit(response.flow, response.body, redacted.body) } : redacted;
   }
 
@@ -108,17 +117,30 @@ export class Redactor {
 
   #walkFrame({ from, data }: Message, onlyLearns: boolean): Message['data'] {
     const visitor = this.#visitor(from === 'page' ? 'request' : 'response', onlyLearns);
-    return editMessage(data, (body) => walkBody(body, {}, visitor));
+    return editMessage(data, (body) => walkBody(body, {}, from === 'page' ? this.#withEntered(visitor) : visitor));
   }
 
   #walkRequest(request: HttpRequest, visitor: Visitor): HttpRequest {
-    const walked = this.#walkMessage(unpacked(request), visitor);
+    const walked = this.#walkMessage(unpacked(request), visitor, this.#withEntered(visitor));
     return { ...walked, url: walkUrl(request.url, visitor) };
   }
 
-  #walkMessage<T extends { headers: HeaderMap; body?: Buffer }>(message: T, visitor: Visitor): T {
+  /** In what the page posts, a field that holds just what was entered is a secret however short it is. */
+  #withEntered(visitor: Visitor): Visitor {
+    return {
+      ...visitor,
+      named: (spot, path, value, isBody) =>
+        visitor.named(this.#entered.has(value) ? 'credential' : spot, path, value, isBody),
+    };
+  }
+
+  #walkMessage<T extends { headers: HeaderMap; body?: Buffer }>(
+    message: T,
+    visitor: Visitor,
+    bodyVisitor = visitor,
+  ): T {
     const headers = walkHeaders(message.headers, visitor);
-    return { ...message, headers, body: message.body && walkBody(message.body, message.headers, visitor) };
+    return { ...message, headers, body: message.body && walkBody(message.body, message.headers, bodyVisitor) };
   }
 
   #visitor(mode: ScrubMode, onlyLearns = false): Visitor {
@@ -130,6 +152,14 @@ export class Redactor {
       text: (text) => scrub(text, mode),
       bytes: (text) => scrub(text, mode === 'response' ? 'bytes' : mode),
       number: (digits) => (this.#listed.has(digits) ? this.#placeholders.get(digits) : undefined),
+      assigned: (name, value) => {
+        const verdict = this.#names.judge('field', [name]);
+        const replaced =
+          verdict === 'listed' || (verdict && isSecretInCode(value))
+            ? this.#named('field', [name], value, true)
+            : undefined;
+        return replaced !== undefined && onlyLearns ? value : replaced;
+      },
       named: (place, path, value, isBody) => {
         if (place === 'cookie' && mode === 'response') this.#vouchedFor?.add(path[0]!);
         const replaced = this.#named(place, path, value, isBody && mode === 'response');
@@ -138,11 +168,16 @@ export class Redactor {
     };
   }
 
-  #named(place: Place | 'httpOnly', path: string[], value: string, isResponseBody: boolean): string | undefined {
+  #named(place: Spot, path: string[], value: string, isResponseBody: boolean): string | undefined {
     const name = path.at(-1) ?? '';
     if (place === 'httpOnly') this.#httpOnly.add(name);
     const isCookie = place === 'httpOnly' || place === 'cookie';
-    const byName = this.#names.judge(isCookie ? 'cookie' : place, path);
+    const byName =
+      place === 'credential'
+        ? this.#names.isKept(path.join('.'))
+          ? undefined
+          : 'sure'
+        : this.#names.judge(isCookie ? 'cookie' : place, path);
     const verdict = byName ?? (isCookie && this.#httpOnly.has(name) && !this.#names.isKept(name) ? 'sure' : undefined);
     if (!verdict)
       return isCookie && this.#mayHaveBeenHttpOnly(name, value) ? this.#know(name, value, undefined) : undefined;
@@ -174,6 +209,7 @@ export class Redactor {
 
   #learnShapes(text: string): void {
     if (text.includes('eyJ')) for (const [, signature] of text.matchAll(JWT)) this.add(signature!, 'jwt');
+    for (const line of privateKeyLinesIn(text)) this.add(line, 'private key');
     for (const shape of this.#shapes) for (const key of text.match(shape) ?? []) if (key) this.add(key, 'key');
   }
 

@@ -7,7 +7,7 @@ const SENTENCE = /^\p{Lu}\p{Ll}*(\s|[.:!?]?$)|(^|\s)(is|must|be|not|too|required
 
 /** Whether a value under a credential's name is one, and not a flag, a route, a translation or a validation message. */
 export function isSecretValue(verdict: Verdict, name: string, value: string, isResponseBody: boolean): boolean {
-  if (!verdict || /^(|null|undefined|true|false|deleted)$/.test(value)) return false;
+  if (!verdict || /^(|null|undefined|true|false|deleted|REDACTED|\*{5})$/.test(value)) return false;
   if (verdict === 'listed') return true;
   if (isResponseBody && /^-?\d\d?$/.test(value)) return false;
   // A `token` such as USDC is a currency.
@@ -17,6 +17,21 @@ export function isSecretValue(verdict: Verdict, name: string, value: string, isR
     return value.length >= 8 && /[\d_-]/.test(value) && !/\s/.test(value) && value !== 'same-origin';
   }
   return !(isResponseBody && isLabel(name, value));
+}
+
+const CREDENTIAL_WORD =
+  /^(x|csrf|xsrf|access|refresh|auth|id|tokens?|current|new|old|confirm|password|session|api|key|secret|client|user|set|get|reset|invalid|missing|expired|bearer|jwt|authorization|your|here|include|same|origin)$/;
+
+/** Beside a credential's name, code mostly has a header's name, a storage key, a class or a template. */
+export function isSecretInCode(value: string): boolean {
+  if (value.length < 8 || /\$\{|\{\{|^\{\w+\}$|^[,;+)\].#]|^[a-z]+(\.[a-z-]+)+$/.test(value)) return false;
+  if (/\d/.test(value)) return true;
+  const words =
+    value
+      .replace(/([a-z])([A-Z])/g, '$1 $2')
+      .toLowerCase()
+      .match(/[a-z]+/g) ?? [];
+  return value.length >= 12 && !/[A-Z]_[A-Z]/.test(value) && !words.every((word) => CREDENTIAL_WORD.test(word));
 }
 
 function isLabel(name: string, value: string): boolean {

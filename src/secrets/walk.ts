@@ -4,24 +4,23 @@ import { editJson, isJsonDocument } from '../http/json-leaves';
 import { mapHeaders, type HeaderMap } from '../http/message';
 import { parseMultipart } from '../http/multipart';
 import { decode } from '../http/url';
-import type { Place } from './names';
+import { walkAssignments, walkTags } from './markup';
 import { hasPlaceholder } from './placeholder';
-
-/** Sees each piece of a message and returns it, changed or not. The same walk finds secrets and replaces them. */
-export interface Visitor {
-  /** A value under a name. Returns undefined when it is no secret. */
-  named(place: Place | 'httpOnly', path: string[], value: string, isBody: boolean): string | undefined;
-  /** A JSON number, which is a secret only if the user has listed it. */
-  number(digits: string): string | undefined;
-  text(value: string): string;
-  bytes(latin1: string): string;
-}
+import type { Visitor } from './visitor';
 
 const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;
 const FORM_PAIRS = /(&|^)([^&=]*)=([^&]*)/g;
 const GRAPHQL_ARGUMENT = /\b(\w{1,100})(\s*:\s*")([^"\\]+)"/g;
 const GRAPHQL_START = /^(?:\s*#.*\n)*\s*(query|mutation|subscription|fragment|\{)\s*[\w({]/;
 const JSON_IN_JSON_DEPTH = 4;
+/** A longer script is a bundle. Its names are its libraries', so only secrets known otherwise are looked for in it. */
+const BUNDLE_LENGTH = 200_000;
+/** A line, or a packet of socket.io or SignalR. */
+const RECORD = /[^\r\n\x1e]+/g;
+const JSON_SCRIPT = /(<script\b[^<>]{0,200}json[^<>]{0,200}>)([^<]+)/gi;
+const QUOTED_URL = /(?<=["'])(?:\w{2,5}:\/)?\/[^\s"'<>?]{0,2000}\?[^\s"'<>\\]{1,4000}(?=["'])/g;
+const BASE64_PAIR = /(^|,\s*)([\w.-]+) ([A-Za-z\d+/]+={0,2})(?=,|$)/g;
+const BESIDE_OAUTH_CODE = /(^|[?&#"])(state|session_state|iss|scope|redirect_uri|client_id|code_verifier)["=]/;
 
 export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
   const withoutPassword = url.replace(/^(\w+:\/\/[^/:@]*:)([^/@]+)@/, (all, before: string, password: string) => {
@@ -30,7 +29,8 @@ export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
   });
   const start = withoutPassword.search(/[?#;]|$/);
   return visitor.text(
-    withoutPassword.slice(0, start) + walkPairs(withoutPassword.slice(start), URL_PAIRS, visitor, depth),
+    withoutPassword.slice(0, start) +
+      walkPairs(withoutPassword.slice(start), URL_PAIRS, visitor, depth, withoutPassword),
   );
 }
 
@@ -63,6 +63,8 @@ export function walkBody(body: Buffer, headers: HeaderMap, visitor: Visitor): Bu
       /^(data: ?)?(.+)/gm,
       (_, prefix: string = '', line: string) => prefix + walkText(line, visitor, 0),
     );
+  else if (/script|css/i.test(type) && before.length > BUNDLE_LENGTH && !isJsonDocument(before))
+    after = visitor.text(before);
   else after = walkText(before, visitor, 0, /html|script|css|xml/i.test(type));
   return after === before ? body : Buffer.from(after, text === undefined ? 'latin1' : 'utf8');
 }
@@ -71,19 +73,53 @@ function walkHeader(name: string, value: string, visitor: Visitor): string {
   if (name === 'cookie' || name === 'set-cookie') {
     const isHttpOnly = name === 'set-cookie' && /;\s*httponly/i.test(value);
     const pairs = name === 'cookie' ? /(^|;\s*)([^=;]+)=("?)([^;"]*)/g : /^(\s*)([^=;]+)=("?)([^;"]*)/;
-    return value.replace(pairs, (_, before: string, cookie: string, quote: string, content: string) => {
-      const named = visitor.named(isHttpOnly ? 'httpOnly' : 'cookie', [cookie.trim()], content, false);
-      return `${before}${cookie}=${quote}${named ?? walkEncoded(content, decode(content), visitor, 0)}`;
-    });
+    const end = name === 'cookie' ? value.length : value.search(/;|$/);
+    const walked = value
+      .slice(0, end)
+      .replace(pairs, (_, before: string, cookie: string, quote: string, content: string) => {
+        const named = visitor.named(isHttpOnly ? 'httpOnly' : 'cookie', [cookie.trim()], content, false);
+        return `${before}${visitor.text(cookie)}=${quote}${named ?? walkEncoded(content, decode(content), visitor, 0)}`;
+      });
+    return walked + visitor.text(value.slice(end));
   }
-  return visitor.named('header', [name], value, false) ?? walkText(value, visitor, 0);
+  return visitor.named('header', [name], value, false) ?? walkText(walkBase64Pairs(value, visitor), visitor, 0);
 }
 
-function walkPairs(text: string, pairs: RegExp, visitor: Visitor, depth: number): string {
+/** `filename d29ybGQ=,token c2VjcmV0`, as in tus's Upload-Metadata. */
+function walkBase64Pairs(header: string, visitor: Visitor): string {
+  return header.replace(BASE64_PAIR, (all, before: string, name: string, encoded: string) => {
+    const value = Buffer.from(encoded, 'base64').toString();
+    const named =
+      Buffer.from(value).toString('base64') === encoded ? visitor.named('field', [name], value, false) : undefined;
+    return named === undefined ? all : `${before}${name} ${Buffer.from(named).toString('base64')}`;
+  });
+}
+
+/** `code` is a country or a coupon more often than OAuth's, so what stands beside it decides. */
+function isOAuthCode(value: string, context: string): boolean {
+  if (!/^[\w.~+/=%-]{8,}$/.test(value)) return false;
+  if (/grant_type\W{1,4}authorization_code/.test(context)) return true;
+  const isCallback = /^[^?#]*(callback|oauth|oidc|sign-?in|\/cb\b)[^?#]*[?#]/i.test(context.slice(0, 2000));
+  return isCallback || (value.length >= 16 && BESIDE_OAUTH_CODE.test(context));
+}
+
+function namedIn(
+  context: string,
+  path: string[],
+  value: string,
+  visitor: Visitor,
+  isBody: boolean,
+): string | undefined {
+  // A longer text is a list of things with codes, and searching it for each of them would not be linear.
+  const isCode = path.at(-1) === 'code' && context.length < 10_000 && isOAuthCode(value, context);
+  return visitor.named(isCode ? 'credential' : 'field', path, value, isBody);
+}
+
+function walkPairs(text: string, pairs: RegExp, visitor: Visitor, depth: number, context = text): string {
   return text.replace(pairs, (all, before: string, name: string, encoded: string) => {
     if (hasPlaceholder(encoded) && !/[%&]/.test(encoded)) return all;
     const value = decode(encoded.replaceAll('+', ' '));
-    const named = visitor.named('field', [decode(name)], value, false);
+    const named = namedIn(context, [decode(name)], value, visitor, false);
     return named === value
       ? all
       : `${before}${name}=${named === undefined ? walkEncoded(encoded, value, visitor, depth) : encodeURIComponent(named)}`;
@@ -101,22 +137,45 @@ function walkText(text: string, visitor: Visitor, depth: number, isCode = false)
   const [prefix] = /^(\uFEFF|\)\]\}',?\n)?/.exec(text)!;
   if (isJsonDocument(text.slice(prefix.length))) return prefix + walkJson(text.slice(prefix.length), visitor, depth);
   // In a page or a script `token=…` is as likely an assignment.
-  if (isCode) return visitor.text(text);
+  if (isCode || /^\s*<([?!]|[\w:.-]+[\s>])/.test(text)) return visitor.text(walkCode(text, visitor, depth));
   if (/^(\w+:\/)?\/\S*$/.test(text.slice(0, 10_000))) return walkUrl(text, visitor, depth + 1);
   const walked = !GRAPHQL_START.test(text)
-    ? text
+    ? walkRecords(text, visitor, depth)
     : text.replace(GRAPHQL_ARGUMENT, (_, name: string, between: string, value: string) => {
         return `${name}${between}${visitor.named('field', [name], value, false) ?? value}"`;
       });
   return visitor.text(walked.includes('=') ? walkPairs(walked, URL_PAIRS, visitor, depth) : walked);
 }
 
+/** JSON in lines, or behind a prefix such as `42` or `1:`. Whatever else is there may hold assignments. */
+function walkRecords(text: string, visitor: Visitor, depth: number): string {
+  if (!/["']/.test(text)) return text;
+  return text.replace(RECORD, (record) => {
+    const [start, end] = [record.search(/[{[]/), Math.max(record.lastIndexOf('}'), record.lastIndexOf(']')) + 1];
+    const json = start < 0 ? '' : record.slice(start, end);
+    if (!json.includes('"') || !isJsonDocument(json)) return walkAssignments(record, visitor);
+    return record.slice(0, start) + walkJson(json, visitor, depth) + record.slice(end);
+  });
+}
+
+function walkCode(code: string, visitor: Visitor, depth: number): string {
+  const inCode: Visitor = { ...visitor, named: (_, path, value) => visitor.assigned(path.at(-1)!, value) };
+  const walked = !/^\s*</.test(code)
+    ? code
+    : walkTags(code, visitor).replace(JSON_SCRIPT, (all, tag: string, json: string) =>
+        isJsonDocument(json) ? tag + walkJson(json, visitor, depth).replaceAll('<', '\\u003c') : all,
+      );
+  return walkAssignments(walked, visitor).replace(QUOTED_URL, (url) => walkUrl(url, inCode, depth + 1));
+}
+
 function walkJson(json: string, visitor: Visitor, depth: number): string {
+  const isGrant = /"(grant_type|code_verifier|redirect_uri|session_state)"/.test(json);
   return editJson(json, ({ path, kind, value }) => {
     let walked: string | undefined;
     if (kind === 'string' || (kind === 'literal' && /^-?\d/.test(value))) {
       const names = path.slice(-8).filter((key) => typeof key === 'string');
-      walked = visitor.named('field', names, value, true);
+      // In JSON, `state` and `scope` are too common to tell.
+      walked = namedIn(isGrant ? json : '', names, value, visitor, true);
     }
     walked ??= kind === 'literal' ? visitor.number(value) : walkText(value, visitor, depth + 1);
     return walked === undefined || walked === value ? undefined : JSON.stringify(walked);

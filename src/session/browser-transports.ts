@@ -1,13 +1,10 @@
 import { ignore } from '../base/waiting';
 import type { BrowserCookie } from '../http/cookies';
-import type { CookieSource, PageListener, PausedRequest, Transport } from '../transports/transport';
+import type { CookieSource, PausedRequest, Transport, TransportListener } from '../transports/transport';
 import type { Host } from './host';
 
-export interface TrafficHandler {
-  pages: PageListener;
+export interface TrafficHandler extends Omit<TransportListener, 'onRequest'> {
   onRequest(paused: PausedRequest, transport: CookieSource): void;
-  isRecording(): boolean;
-  warn(message: string): void;
 }
 
 /** A transport on each browser that the scenario has used while mocking is on, and none while it is off. */
@@ -46,12 +43,7 @@ export class BrowserTransports {
     for (const { key, open } of this.host.browsers()) {
       if (this.#transports.has(key)) continue;
       const { handler } = this;
-      const listener = {
-        pages: handler.pages,
-        onRequest: (paused: PausedRequest) => handler.onRequest(paused, this.all),
-        isRecording: () => handler.isRecording(),
-        warn: (message: string) => handler.warn(message),
-      };
+      const listener = { ...handler, onRequest: (paused: PausedRequest) => handler.onRequest(paused, this.all) };
       this.#transports.set(key, await open(listener));
     }
   }

@@ -9,7 +9,7 @@ export class Contracts {
     if (file === undefined) return undefined;
     const stamp = `${file} ${statSync(file).mtimeMs}`;
     if (this.#latest?.stamp !== stamp) {
-      const { Contract } = await import('../schemas/contract.js');
+      const { Contract } = require('../schemas/contract') as typeof import('../schemas/contract');
       this.#latest = { stamp, contract: await Contract.read(file) };
     }
     return this.#latest.contract;

@@ -8,10 +8,12 @@ import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
 import { redactorFor, trafficOf } from '../recording/capture';
+import { IgnoredParts } from '../recording/ignored-parts';
 import { Recording } from '../recording/recording';
 import { isExpired } from '../replay/expiry';
 import type { PlayerOptions } from '../replay/player';
 import type { Contract } from '../schemas/contract';
+import { redactTitle } from '../secrets/titles';
 import type { TrafficContext } from '../traffic/context';
 import type { Exchange } from '../traffic/exchange';
 import { InFlight } from '../traffic/in-flight';
@@ -26,6 +28,8 @@ export class MockingPeriod implements TrafficContext {
   readonly polly: PollyInstance;
   readonly inFlight = new InFlight(this);
   contract: Contract | undefined;
+  /** It was stopped with `save: false`. */
+  isUnsaved = false;
   #clockOffset: number | undefined;
   readonly #stopper = new AbortController();
   readonly #end = deferred();
@@ -46,7 +50,7 @@ export class MockingPeriod implements TrafficContext {
       ...settings,
       name,
       routes,
-      openRecording: (recordingName, file) => this.#openRecording(recordingName, file),
+      openRecording: (recordingName) => this.#openRecording(recordingName),
     });
     this.setMode(settings.mode);
     scenario.folders.add(settings.recordingsDir);
@@ -97,6 +101,16 @@ export class MockingPeriod implements TrafficContext {
     return this.polly.recordings.some(({ captures }) => captures.some(({ socket }) => socket));
   }
 
+  /** Format 1 recorded a login only in the first scenario that asked for one. */
+  get needsOwnLogin(): boolean {
+    const { mode } = this.polly;
+    return mode === 'record' || (mode === 'replay' && !this.polly.mainRecording.isOfFormat1);
+  }
+
+  get isInHook(): boolean {
+    return this.scenario.isInHook;
+  }
+
   get hasCaptures(): boolean {
     return this.polly.recordings.some(({ captures }) => captures.length > 0);
   }
@@ -142,7 +156,7 @@ export class MockingPeriod implements TrafficContext {
 
   async save(jar: BrowserCookie[]): Promise<void> {
     const isRecordMode = this.polly.mode === 'record';
-    if (!(this.hasCaptures || isRecordMode) || this.scenario.hasFailed) return;
+    if (!(this.hasCaptures || isRecordMode) || this.scenario.hasFailed || this.isUnsaved) return;
     const { redact, polly } = this.settings;
     const keepsUnrecorded = !this.#hasRecordedAnew || polly.persisterOptions?.keepUnusedRequests === true;
     const { recordings } = this.polly;
@@ -155,10 +169,14 @@ export class MockingPeriod implements TrafficContext {
     const earlier = this.scenario.recordings
       .filter((each) => !recordings.includes(each))
       .flatMap(({ captures }) => captures.map(trafficOf));
-    const redactor = redact && redactorFor([...recorded, ...earlier, ...unrecorded], redact, jar);
+    const redactor =
+      redact && redactorFor([...recorded, ...earlier, ...unrecorded], redact, jar, [], this.scenario.entered.all);
     for (const recording of recordings) {
       await recording.save({
         redactor,
+        ignored: new IgnoredParts(this.settings.ignore?.response),
+        sharesBodiesIn: this.settings.sharesBodies ? this.settings.recordingsDir : undefined,
+        warnOnce: (topic, message) => this.scenario.warnOnce(topic, message),
         keepsUnrecorded,
         dropsOwnIfEmpty: isRecordMode && !keepsUnrecorded && recording.replayed.size === 0,
         isExpired: (entry) => isExpired(entry.recordedAt, polly.expiresIn),
@@ -167,11 +185,25 @@ export class MockingPeriod implements TrafficContext {
     }
   }
 
-  #openRecording(name: string, file: string): Recording {
+  #openRecording(given: string): Recording {
+    const { recordingFile, formerRecordingFile } =
+      require('../polly/recording-file') as typeof import('../polly/recording-file');
+    const { recordingsDir, redact } = this.settings;
+    const name = redactTitle(given, redact);
+    const file = recordingFile(recordingsDir, name);
+    const [owner, formerOwner] = this.scenario.ownersOf(file, this.polly.mode);
     const recording = new Recording({
       name,
       file,
-      owner: this.scenario.ownerOf(file, this.polly.mode),
+      owner,
+      recordingsDir,
+      former: {
+        file: formerRecordingFile(
+          recordingsDir,
+          given === this.scenario.name?.recording ? (this.scenario.name.former?.recording ?? given) : given,
+        ),
+        owner: formerOwner,
+      },
       ...this.playerOptions,
       baseUrl: this.settings.baseUrl,
       read: this.polly.fieldReader,

@@ -4,6 +4,7 @@ import type { Mock } from '../mocks/mock';
 import type { Mode } from '../polly/options';
 import { ownerName } from '../har/format';
 import type { Recording } from '../recording/recording';
+import { EnteredSecrets } from '../secrets/entered';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor } from '../secrets/redactor';
 import type { Host } from './host';
@@ -12,6 +13,14 @@ import { RequestLog } from '../traffic/request-log';
 
 const SHOWN_FAILURES = 5;
 
+export interface ScenarioName {
+  title: string;
+  /** The recording that `autoStart` gives it. */
+  recording: string;
+  /** Both as format 1 had them. */
+  former?: { title: string; recording: string };
+}
+
 /** What lasts for a whole scenario, however often mocking starts and stops in it. */
 export class Scenario {
   readonly log = new RequestLog();
@@ -19,7 +28,13 @@ export class Scenario {
   /** Mocks that `stopMocking` dropped. `seeAllMocksUsed` still asks after them. */
   readonly stoppedMocks: Mock[] = [];
   readonly faults: Explanation[] = [];
-  title: string | undefined;
+  name: ScenarioName | undefined;
+  /** How many of the recordings are those of a suite's hooks, which a failure of the scenario does not take back. */
+  hookRecordings = 0;
+  /** A step's failure can be retried or ignored, and this must still fail the scenario. */
+  failedSave: Error | undefined;
+  /** One of the runner's hooks is running, whose calls format 1 did not record. */
+  isInHook = false;
   hasMocked = false;
   hasFailed = false;
   /** It named a recording and passed through, so it has not shown which entries it needs. */
@@ -38,7 +53,12 @@ export class Scenario {
   constructor(
     private readonly host: Pick<Host, 'warn'>,
     private readonly topics = new Set<string>(),
+    readonly entered = new EnteredSecrets(),
   ) {}
+
+  get title(): string | undefined {
+    return this.name?.title;
+  }
 
   warn(warning: string | Explained): void {
     const { message } = this.masked(warning);
@@ -52,10 +72,11 @@ export class Scenario {
   }
 
   /** A scenario that starts the same recording twice has two sets of entries in it, replayed in the same order. */
-  ownerOf(file: string, mode: Mode): string | undefined {
+  ownersOf(file: string, mode: Mode): [present: string | undefined, former: string | undefined] {
     const takes = this.#takes.get(file) ?? { recorded: 0, replayed: 0 };
     this.#takes.set(file, takes);
-    return ownerName(this.title, mode === 'replay' ? takes.recorded || ++takes.replayed : ++takes.recorded);
+    const start = mode === 'replay' ? takes.recorded || ++takes.replayed : ++takes.recorded;
+    return [ownerName(this.title, start), ownerName(this.name?.former?.title ?? this.title, start)];
   }
 
   /** Knows the secrets of all the traffic so far. Messages are masked even with `redact: false`, as CI logs are shared. */
@@ -63,6 +84,7 @@ export class Scenario {
     const isStale = this.#redactor && this.#redactor.for !== this.redact;
     if (!this.#redactor || isStale) this.#redactor = { for: this.redact, instance: new Redactor(this.redact) };
     const { instance } = this.#redactor;
+    for (const secret of this.entered.all) instance.addEntered(secret);
     for (const exchange of this.log.exchanges) {
       if (!isStale && this.#learnt.has(exchange)) continue;
       const { request, response, messages = [] } = exchange;
@@ -101,6 +123,6 @@ export class Scenario {
   /** Takes back what `stopMocking` saved earlier in the scenario. */
   async fail(): Promise<void> {
     this.hasFailed = true;
-    for (const recording of this.recordings.toReversed()) await recording.undo();
+    for (const recording of this.recordings.slice(this.hookRecordings).reverse()) await recording.undo();
   }
 }

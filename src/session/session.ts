@@ -1,13 +1,14 @@
-import { checkText } from '../base/checks';
+import { checkKeys, checkText, refuse } from '../base/checks';
 import { ignore } from '../base/waiting';
 import { RuleBook } from '../mocks/rule-book';
 import type { Mode } from '../polly/options';
+import { EnteredSecrets } from '../secrets/entered';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import { Contracts } from './contracts';
 import { BrowserTransports } from './browser-transports';
 import type { Host } from './host';
 import { MockingPeriod } from './mocking-period';
-import { Scenario } from './scenario';
+import { Scenario, type ScenarioName } from './scenario';
 import { resolveSettings, type Settings } from '../options/settings';
 import type { BrowserCookie } from '../http/cookies';
 import { warnOfEscapedSocket } from '../traffic/connections/escapes';
@@ -23,6 +24,8 @@ const FLUSH_MS = 30_000;
 export class Session {
   scenario: Scenario;
   rules = new RuleBook();
+  /** For the whole run, as a login may be done once. */
+  readonly entered = new EnteredSecrets();
   /** The settings that mocking was last started with in this scenario. */
   #settings: Settings | undefined;
   #period: MockingPeriod | undefined;
@@ -31,7 +34,6 @@ export class Session {
   #waiting: [PausedRequest, CookieSource][] | undefined;
   #hasEnded = false;
   readonly #transports: BrowserTransports;
-  readonly #warnedTopics = new Set<string>();
   /** Earlier periods of this scenario whose sockets go on being recorded. */
   readonly #withSockets: MockingPeriod[] = [];
   readonly #pages: Pages = new Pages({
@@ -41,6 +43,7 @@ export class Session {
       if (isHotReload(connect)) void pass();
       else this.#onRequest(new PageSocket(connect, line, pass), this.#transports.all);
     },
+    onPassword: (field, value) => this.entered.noteTyped(field, value),
     onEscapedSocket: (url) => this.#period && warnOfEscapedSocket(url, this.#period),
     onUnreachable: (what) => {
       if (this.#period?.clockOffset)
@@ -55,14 +58,17 @@ export class Session {
   constructor(
     readonly host: Host,
     public config: unknown,
+    private readonly warnedTopics = new Set<string>(),
   ) {
     this.#resolve({});
-    this.scenario = new Scenario(host, this.#warnedTopics);
+    this.scenario = new Scenario(host, this.warnedTopics, this.entered);
     this.#transports = new BrowserTransports(host, {
       pages: this.#pages,
       onRequest: (paused, transport) => this.#onRequest(paused, transport),
       isRecording: () => this.#period?.isRecording ?? false,
+      keepsServiceWorkers: () => this.#period?.settings.keepsServiceWorkers ?? false,
       warn: (message) => this.scenario.warn(message),
+      warnOnce: (topic, message) => this.scenario.warnOnce(topic, message),
     });
   }
 
@@ -138,26 +144,42 @@ export class Session {
     });
   }
 
-  async stop(): Promise<void> {
-    const { endsOnStop } = this.host;
+  async stop(options: unknown = {}): Promise<void> {
+    const { save = true } = checkKeys("stopMocking's argument", options, ['save']);
+    if (typeof save !== 'boolean') refuse('save', 'true or false', save);
     await this.#inTurn(async () => {
       this.rules.lift();
+      if (this.#period) this.#period.isUnsaved = !save;
       await this.#stop('all');
     });
-    if (!endsOnStop) return;
-    this.#hasEnded = true;
+    if (!this.host.endsOnStop) return;
+    this.#hasEnded ||= this.scenario.name === undefined;
+    const failure = save ? undefined : this.scenario.takeFailure();
+    if (!save) await this.scenario.fail();
+    // The test has failed already, most likely because of this.
+    if (failure) this.host.warn(failure.message);
     await this.#throwFailures();
   }
 
-  async beginScenario(title: string, recordingName: string): Promise<void> {
+  /** Mocks that a suite's hook has declared carry over. */
+  async beginScenario(name: ScenarioName, isHook = false): Promise<void> {
     this.#renewIfEnded();
-    this.scenario.title = title;
-    if (this.#resolve({}).autoStart) await this.start(recordingName);
+    const { scenario } = this;
+    if (scenario.isInHook) scenario.hookRecordings = scenario.recordings.length;
+    Object.assign(scenario, { name, isInHook: isHook });
+    if (this.#resolve({}).autoStart) await this.start(name.recording);
+  }
+
+  /** Under `autoStart`, a suite's hooks have a recording of their own, so that each test's replays alone. */
+  async beginHook(name: ScenarioName): Promise<void> {
+    const hasBegun = !this.#hasEnded && this.scenario.title === name.title;
+    if (!hasBegun && this.#resolve({}).autoStart) await this.beginScenario(name, true);
   }
 
   /** The scenario's own steps have passed. Saves, or throws what fails it. Mocking stays on for its After hooks. */
   conclude(): Promise<void> {
     return this.#inTurn(async () => {
+      if (this.scenario.failedSave) throw this.scenario.failedSave;
       if (this.#period && this.scenario.faults.length === 0) await this.#save(this.#period, 'recorded');
       await this.#throwFailures();
     });
@@ -198,7 +220,7 @@ export class Session {
     if (!this.#hasEnded) return;
     this.#hasEnded = false;
     this.#settings = undefined;
-    this.scenario = new Scenario(this.host, this.#warnedTopics);
+    this.scenario = new Scenario(this.host, this.warnedTopics, this.entered);
   }
 
   #onRequest(paused: PausedRequest, transport: CookieSource): void {
@@ -256,7 +278,7 @@ export class Session {
   }
 
   async #settle(period: MockingPeriod, awaited: 'recorded' | 'all'): Promise<void> {
-    if (this.scenario.hasFailed) return;
+    if (this.scenario.hasFailed || period.isUnsaved) return;
     const isFlushing = period.settings.polly.flushRequestsOnStop === true;
     await period.inFlight.drain(isFlushing ? FLUSH_MS : STOP_MS, isFlushing ? 'all' : awaited);
     await period.inFlight.cutStreams();
@@ -286,7 +308,11 @@ export class Session {
     this.rules = new RuleBook();
     await this.#transports.all.close();
     this.#pages.clear();
-    if (this.scenario.faults.length === 0) for (const each of periods) await each.save(jar);
+    try {
+      if (this.scenario.faults.length === 0) for (const each of periods) await each.save(jar);
+    } catch (error) {
+      throw (this.scenario.failedSave = error as Error);
+    }
   }
 
   async #throwFailures(): Promise<void> {

@@ -68,7 +68,13 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   exchange.refuseIfTrimmed();
 
   const { period } = session;
-  const { request, proxy } = await change({ request: exchange.request }, params);
+  const { request: changed, proxy, removed } = await change({ request: exchange.request }, params);
+  const { authorization } = exchange;
+  const keepsCredentials =
+    authorization &&
+    !removed?.includes('authorization') &&
+    new URL(changed.url).origin === new URL(exchange.request.url).origin;
+  const request = keepsCredentials ? { ...changed, headers: { authorization, ...changed.headers } } : changed;
   const hasOwnCookie = request.headers.cookie !== exchange.request.headers.cookie;
   const { transport, sent } = await session.withTransport(async (transport) => ({
     transport,
@@ -76,7 +82,8 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   }));
   const done = () => Promise.resolve();
   const signal = AbortSignal.timeout(RESEND_MS);
-  const send: PausedRequest['send'] = (_, changed = sent) => sendByNode({ request: changed, proxy }, signal, done);
+  const send: PausedRequest['send'] = (_, outgoing = sent) =>
+    sendByNode({ request: outgoing, proxy, removed }, signal, done);
   if (!period) return toSeenResponse((await send('whole')).response);
 
   const paused = {

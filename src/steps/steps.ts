@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { PollyServer } from '@pollyjs/core';
-import { checkText, refuse } from '../base/checks';
+import { checkText, isRecord, refuse } from '../base/checks';
 import { count } from '../base/text';
 import { Matcher } from '../matching/matcher';
 import type { RequestSpec, SeenMessage, SeenRequest, SeenResponse } from '../matching/types';
@@ -11,7 +11,8 @@ import type { Reply, ReplyBody, RequestChanges, ResponseChanges, SocketHandler, 
 import type { GraphQLMockOptions, OpenApiMockOptions } from '../schemas/types';
 import { releaseRequests, removeMocks, resendRequest } from './actions';
 import { dontSeeRequest, grabRequest, grabRequests, seeAllMocksUsed, seeRequest } from './assertions';
-import type { MockRequestConfig } from '../options/types';
+import type { ConfigWithMode } from '../options/types';
+import type { Mode } from '../polly/options';
 import type { Session } from '../session/session';
 import { socketBehaviour } from '../mocks/socket-mock';
 import { closeConnection, dontSeeMessage, grabMessages, pushMessage, seeMessage } from './connections';
@@ -34,20 +35,24 @@ export class Steps {
    * I.startMocking('users', { mode: 'replay' });
    * ```
    */
-  startMocking(name?: string, config?: MockRequestConfig): Promise<void> {
+  startMocking<M extends string = Mode>(name?: string, config?: ConfigWithMode<M>): Promise<void> {
     return this._step((session) => session.start(name, config));
   }
 
   /**
    * Waits up to 5 seconds for requests in flight, saves the recording and drops the mocks. Traffic is live again.
-   * It is harmless when mocking is off, and the end of a scenario does the same.
+   * It is harmless when mocking is off, and the end of a scenario does the same. With `save: false` the recording stays
+   * as it was, which is what a failed test under `attach` wants.
    *
    * ```js
    * I.stopMocking();
    * ```
    */
-  stopMocking(): Promise<void> {
-    return this._step((session) => session.stop());
+  stopMocking(options?: { save?: boolean }): Promise<void> {
+    // A runner that is given this step as a hook passes it an argument of its own.
+    return this._step((session) =>
+      session.stop(isRecord(options) && Object.getPrototypeOf(options)?.constructor.name === 'Object' ? options : {}),
+    );
   }
 
   /**
@@ -127,7 +132,7 @@ export class Steps {
   mockFromFile(file: string): Promise<void> {
     return this._step(async (session) => {
       const { declaredAt } = this._rule({});
-      const { readTables } = await import('../mocks/table.js');
+      const { readTables } = require('../mocks/table') as typeof import('../mocks/table');
       const rows = await readTables(this._path(file), session.nextSettings.baseUrl);
       const mocks = rows.map(({ file, matcher, behaviour }) => ({
         ...behaviour,
@@ -152,7 +157,7 @@ export class Steps {
       const rule = this._rule(request ?? {});
       const har = this._path(file);
       session.scenario.harFiles.push(har);
-      const { harBehaviour } = await import('../mocks/har-mock.js');
+      const { harBehaviour } = require('../mocks/har-mock') as typeof import('../mocks/har-mock');
       await session.declare(({ rules, polly, playerOptions }) => {
         rules.addMock({ ...rule, ...harBehaviour(har, polly.fieldReader, playerOptions) });
       });
@@ -170,7 +175,7 @@ export class Steps {
   mockFromOpenApi(file: string, options?: OpenApiMockOptions): Promise<void> {
     return this._step(async ({ nextSettings }) => {
       const rule = this._rule({});
-      const { openApiBehaviour } = await import('../schemas/openapi-mock.js');
+      const { openApiBehaviour } = require('../schemas/openapi-mock') as typeof import('../schemas/openapi-mock');
       await this._mock(rule, await openApiBehaviour(this._path(file), options, nextSettings.baseUrl));
     });
   }
@@ -186,7 +191,7 @@ export class Steps {
   mockGraphQL(url: RequestSpec, schemaOrPath: string | object, options?: GraphQLMockOptions): Promise<void> {
     return this._step(async ({ host }) => {
       const rule = this._rule(url);
-      const { graphQLBehaviour } = await import('../schemas/graphql-mock.js');
+      const { graphQLBehaviour } = require('../schemas/graphql-mock') as typeof import('../schemas/graphql-mock');
       await this._mock(rule, graphQLBehaviour(schemaOrPath, options, host.root()));
     });
   }
@@ -477,4 +482,10 @@ for (const name of STEP_NAMES) {
     const advice = "A method and a URL are one string, as in 'GET /a'; several requests are an array.";
     return Promise.reject(new TypeError(`${name} takes ${count(most, 'argument')}, but got ${args.length}. ${advice}`));
   });
+}
+
+/** @internal Bound, so that they can be destructured. */
+export function boundSteps(session: Session): Steps {
+  const steps = new Steps(session);
+  return Object.assign(steps, Object.fromEntries(STEP_NAMES.map((name) => [name, steps[name].bind(steps)])));
 }

@@ -25,6 +25,8 @@ export interface TrafficContext {
   blame(fault: Explanation): void;
   warn(warning: string | Explained): void;
   /** Warns only the first time in a run that this `topic` comes up. */
+  /** One of the runner's hooks is running, whose calls format 1 did not record. */
+  readonly isInHook: boolean;
   warnOnce(topic: string, warning: string): void;
   /** For a note on a connection, whose own line of debug output has been printed by then. */
   noteLater(exchange: Exchange, note: Note): void;

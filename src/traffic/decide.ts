@@ -1,4 +1,5 @@
 import type { HttpResponse } from '../http/message';
+import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import type { RequestView } from '../matching/request-view';
 import { describeMock, type Answerer, type Call, type SocketServer } from '../mocks/mock';
@@ -71,6 +72,14 @@ async function decideOn(
   // 4. `allow`, and what is never recorded.
   if (isPreflight || settings.allow?.matchConnection(view) || isHotReload(request)) return { kind: 'live', passage };
   const isReplay = polly.mode === 'replay';
+  if (isReplay && isRecordedType && context.isInHook && passage.recording().isOfFormat1) {
+    const line = requestLine(request, settings.baseUrl);
+    context.warnOnce(
+      'hooks',
+      `${line} goes to its server in replay, as its recording is from before hooks were recorded. Record again with MOCK_MODE=record.`,
+    );
+    return { kind: 'live', passage };
+  }
   if (view.isSocket && isReplay && !(isRecordedType && passage.recording().knowsSockets))
     return { kind: 'unrecorded socket', passage };
   if (!isRecordedType || (view.isSocket && polly.mode === 'passthrough')) return { kind: 'live', passage };
@@ -78,6 +87,7 @@ async function decideOn(
   // 5. The recording.
   const record: Outcome = { kind: isRouterPrefetch(request) ? 'declined prefetch' : 'record', passage };
   if (polly.mode === 'record') return record;
+  if (isReplay && passage.listeners) await passage.recording().unseal(passage.listeners.beforeReplay);
   const playback = isReplay ? takePlayback(passage) : undefined;
   if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };

@@ -14,6 +14,7 @@ import type { TrafficContext } from './context';
 import type { Exchange } from './exchange';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
+import { warnOfRefusedLocalCall } from './local-calls';
 import { carriesMessages, logStream, openStream, withPageCopy } from './connections/streams';
 
 /** The browser's side of an exchange, from the pause to its one ending. It does not know who answers. */
@@ -84,6 +85,7 @@ export class Delivery {
       this.#live = await sendLive(this.paused, this.cookies, outgoing, want, this.context.signal);
     } catch (error) {
       if (this.capture && error instanceof NetworkError) this.capture.outcome = error;
+      if (error instanceof NetworkError) warnOfRefusedLocalCall(this.exchange, error, this.context);
       throw error;
     } finally {
       if (this.capture) this.capture.answeredAt = this.#live?.answeredAt ?? moment();
@@ -106,6 +108,13 @@ export class Delivery {
     // The preflight was answered here, and neither a mock nor another server need know the page's origin.
     const needsCors = (exchange.source === 'mock' && !exchange.isPreflight) || exchange.isRerouted;
     let response = needsCors ? withCors(request, answer) : answer;
+    if (exchange.source === 'mock' && request.bodyWithheld && !request.body?.length) {
+      const line = requestLine(request, this.context.settings.baseUrl);
+      this.context.warnOnce(
+        'withheld',
+        `The browser withholds the body of ${line}, as it does a ReadableStream's, so mocks and assertions see none.`,
+      );
+    }
     const isFed = response.feed !== undefined && allowsBody(request.method, response.status);
     if (isFed) response = await openStream(response, this, this.context);
     else if (live && answer.bodyMissing && carriesMessages(contentTypeOf(answer)))
@@ -160,6 +169,7 @@ export class Delivery {
         .catch((error: unknown) => NetworkError.from(messageOf(error)));
       const copy = capture && !live.onPiece && context.pages.takeCopy(exchange.request.url, capture.sentAt);
       if (copy) outcome = await withPageCopy(outcome, live.response, copy);
+      exchange.authorization = this.paused.authorization;
       if (capture) capture.outcome = outcome;
       if (!(outcome instanceof NetworkError) && outcome.flow?.end === 'broken') exchange.error ??= 'failed';
       if (outcome instanceof NetworkError) exchange.error ??= outcome.reason;

@@ -30,6 +30,8 @@ export class Exchange {
   fault: Explanation | undefined;
   /** As changed on its way out; it may carry secrets that the page's request does not. */
   sent: HttpRequest | undefined;
+  /** Credentials that the browser added to it. */
+  authorization: string | undefined;
   /** For a WebSocket or a streamed response. */
   connection: Connection | undefined;
   notes: Note[] | undefined;

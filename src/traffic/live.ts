@@ -4,7 +4,10 @@ import type { Outgoing } from '../mocks/changes';
 import type { CookieSource, LiveResponse, PausedRequest, Want } from '../transports/transport';
 
 /** Headers that a browser writes itself, whatever it is told. */
-const SET_BY_BROWSER = /^(cookie|host|connection|te|trailer|upgrade|keep-alive|transfer-encoding|proxy-.*)$/;
+const SET_BY_BROWSER =
+  /^(cookie|host|connection|te|trailer|upgrade|keep-alive|transfer-encoding|proxy-.*|sec-fetch-.*)$/;
+/** These it can be given another value for, and writes itself if it is given none. */
+const ADDED_BY_BROWSER = /^(referer|user-agent|origin|accept-language|accept-encoding|sec-.*)$/;
 
 /** The browser sends a live request whenever it can, so that the server sees nothing unusual. Otherwise Node does. */
 export async function sendLive(
@@ -14,11 +17,12 @@ export async function sendLive(
   want: Want,
   signal: AbortSignal,
 ): Promise<LiveResponse> {
-  const { request, proxy } = outgoing;
+  const { request, proxy, removed = [] } = outgoing;
   const original = paused.request;
   const isChanged = request !== original;
   const needsNode =
     proxy !== undefined ||
+    removed.some((name) => ADDED_BY_BROWSER.test(name)) ||
     (!paused.canChange && (isChanged || want === 'whole')) ||
     (isChanged &&
       Object.keys({ ...original.headers, ...request.headers }).some(
@@ -31,7 +35,7 @@ export async function sendLive(
   const addressed =
     hasMoved && request.headers.host === original.headers.host ? withHeader(request, 'host', '') : request;
   const sent = keepsCookie ? addressed : await withCookies(addressed, transport, paused.frame);
-  return sendByNode({ request: sent, proxy }, signal, (response) => paused.fulfil(response));
+  return sendByNode({ request: sent, proxy, removed }, signal, (response) => paused.fulfil(response));
 }
 
 export async function withCookies(
@@ -49,7 +53,7 @@ function withHeader(request: HttpRequest, name: string, value: string): HttpRequ
 }
 
 export async function sendByNode(
-  { request, proxy }: Outgoing,
+  { request, proxy, removed }: Outgoing,
   signal: AbortSignal,
   fulfil: PausedRequest['fulfil'],
 ): Promise<LiveResponse> {
@@ -58,8 +62,8 @@ export async function sendByNode(
       'it has to be sent from Node, and the browser withholds the bytes of its upload. Let the browser send it unchanged',
     );
   }
-  const { sendFromNode } = await import('../http/send.js');
-  const response = await sendFromNode(request, signal, proxy);
+  const { sendFromNode } = require('../http/send') as typeof import('../http/send');
+  const response = await sendFromNode(request, signal, proxy, removed);
   return {
     response,
     deliver: (head) => fulfil(forDelivery(request.method, { ...response, ...head })),

@@ -54,7 +54,7 @@ export async function replay(
   const { entries } = playback;
   const copies =
     listeners && new Map(entries.map((entry) => [entry, new Entry(structuredClone(entry.har), entry.attachments)]));
-  for (const { har } of copies?.values() ?? []) await listeners!.beforeReplay(har);
+  for (const { har } of copies?.values() ?? []) if (!har._sealed) await listeners!.beforeReplay(har);
   if (config.timing) await config.timing(Math.max(...entries.map((entry) => timeToHead(copies?.get(entry) ?? entry))));
   const ending = playback.ending(exchange.request.url, stageOf(playback, passage, exchange, context), copies);
   if (ending instanceof NetworkError) throw ending;

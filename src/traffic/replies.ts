@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NetworkError, type HttpResponse } from '../http/message';
+import { inRange } from '../http/range';
 import { toSeenResponse } from '../matching/request-view';
 import { overlay } from '../mocks/changes';
 import type { Answerer, Call } from '../mocks/mock';
@@ -16,7 +17,10 @@ export async function replyWith(answerer: Answerer, call: Call, stopped: AbortSi
   const answer = await answerer(call);
   if (Buffer.isBuffer(answer.body)) return answer as HttpResponse;
   await delayOrAbort(answer as PreparedReply, stopped);
-  return toResponse(answer as PreparedReply, { resourceType: call.resourceType, path: call.view.parts.path });
+  const reply = answer as PreparedReply;
+  const response = toResponse(reply, { resourceType: call.resourceType, path: call.view.parts.path });
+  const isWholeFile = response.status === 200 && reply.body?.isText === false && !reply.feed;
+  return isWholeFile ? inRange(response, call.view.request) : response;
 }
 
 /** Applies each `modifyResponse` that matches, oldest first. Returns `original` itself if none changes it. */

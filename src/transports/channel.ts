@@ -2,8 +2,8 @@
 export interface Channel {
   send<Result = unknown>(method: string, params?: object): Promise<Result>;
   on<Event>(event: string, listener: (event: Event) => void): void;
-  /** Removes the listeners, and ends the connection if it is ours. */
-  close(): Promise<void>;
+  /** Removes the listeners, and ends the connection if it is ours, unless it `lingers` until the browser goes. */
+  close(lingers?: boolean): Promise<void>;
 }
 
 type Listener = (event: unknown) => void;
@@ -16,7 +16,7 @@ export interface Emitter {
 export function channelOver(
   emitter: Emitter,
   send: (method: string, params: object) => Promise<unknown>,
-  end?: () => unknown,
+  end?: (lingers: boolean) => unknown,
 ): Channel {
   const listeners: [string, Listener][] = [];
   return {
@@ -25,9 +25,9 @@ export function channelOver(
       listeners.push([event, listener as Listener]);
       emitter.on(event, listener as Listener);
     },
-    async close() {
+    async close(lingers = false) {
       for (const [event, listener] of listeners.splice(0)) emitter.off(event, listener);
-      await end?.();
+      await end?.(lingers);
     },
   };
 }

@@ -41,8 +41,8 @@ interface BidiConnection extends Emitter {
   send(method: string, params: object): Promise<{ result: unknown }>;
 }
 
-const cdp = () => import('./cdp/transport.js');
-const bidi = () => import('./bidi/transport.js');
+const cdp = () => require('./cdp/transport') as typeof import('./cdp/transport');
+const bidi = () => require('./bidi/transport') as typeof import('./bidi/transport');
 
 /** With `page`, only its context is covered. */
 export function puppeteerTransport(browser: PuppeteerBrowser, page?: PuppeteerPage): OpenTransport {
@@ -50,28 +50,29 @@ export function puppeteerTransport(browser: PuppeteerBrowser, page?: PuppeteerPa
     const { connection, protocol } = browser;
     if (protocol === 'webDriverBiDi' && connection) {
       const channel = channelOver(connection, async (method, params) => (await connection.send(method, params)).result);
-      return (await bidi()).openBidi(channel, listener, {
+      return bidi().openBidi(channel, listener, {
         isChromium: !/firefox/i.test(await browser.version()),
         userContext: page && (page.browserContext().id ?? 'default'),
       });
     }
     const contextId = page && (await contextIdOf(await page.createCDPSession()));
-    return (await cdp()).openCdp(cdpChannel(await browser.target().createCDPSession()), listener, contextId);
+    return cdp().openCdp(cdpChannel(await browser.target().createCDPSession()), listener, contextId);
   };
 }
 
 /** For Chromium. Other browsers have no CDP, and their contexts are covered one by one. */
 export function playwrightBrowserTransport(browser: PlaywrightBrowser): OpenTransport {
-  return async (listener) => (await cdp()).openCdp(cdpChannel(await browser.newBrowserCDPSession()), listener);
+  return async (listener) => cdp().openCdp(cdpChannel(await browser.newBrowserCDPSession()), listener);
 }
 
 export function playwrightContextTransport(context: PlaywrightContext): OpenTransport {
   return async (listener) => {
     const [page] = context.pages();
     const session = page ? await context.browser()?.newBrowserCDPSession().catch(ignore) : undefined;
-    if (!session) return (await import('./route/transport.js')).openRoute(context as never, listener);
+    if (!session)
+      return (require('./route/transport') as typeof import('./route/transport')).openRoute(context as never, listener);
     const contextId = await contextIdOf(await context.newCDPSession(page));
-    return (await cdp()).openCdp(cdpChannel(session), listener, contextId);
+    return cdp().openCdp(cdpChannel(session), listener, contextId);
   };
 }
 
@@ -89,17 +90,19 @@ export function webdriverTransport(browser: WebdriverBrowser): OpenTransport {
     const isLocal = /^(localhost|127\.[\d.]+|0\.0\.0\.0|\[?::1\]?)$/.test(host);
     const address =
       options && ((capabilities['se:cdp'] as string | undefined) ?? (isLocal ? options.debuggerAddress : undefined));
-    const channel = address ? await (await import('./cdp/socket.js')).connectCdp(address).catch(ignore) : undefined;
-    if (channel) return (await cdp()).openCdp(channel, listener);
+    const channel = address
+      ? await (require('./cdp/socket') as typeof import('./cdp/socket')).connectCdp(address).catch(ignore)
+      : undefined;
+    if (channel) return cdp().openCdp(channel, listener);
     if (typeof capabilities.webSocketUrl !== 'string') {
       const cause = address ? `its CDP address ${address} cannot be reached` : 'it offers no CDP';
       throw new Error(
         `This WebDriver session cannot be mocked: ${cause}, and it has no BiDi. Add webSocketUrl: true to its capabilities.`,
       );
     }
-    if (options) listener.warn(BIDI_ON_CHROMEDRIVER);
+    if (options) listener.warnOnce('BiDi', BIDI_ON_CHROMEDRIVER);
     const send = async (method: string, params: object) => (await browser.send({ method, params })).result;
-    return (await bidi()).openBidi(channelOver(browser, send), listener, { isChromium: options !== undefined });
+    return bidi().openBidi(channelOver(browser, send), listener, { isChromium: options !== undefined });
   };
 }
 
@@ -107,7 +110,7 @@ function cdpChannel(session: CdpSession): Channel {
   return channelOver(
     session,
     (method, params) => session.send(method, params),
-    () => session.detach(),
+    (lingers) => lingers || session.detach(),
   );
 }
 

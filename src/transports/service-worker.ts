@@ -4,7 +4,7 @@ import type { TransportListener } from './transport';
 export const CONTROLLING_WORKER = 'navigator.serviceWorker?.controller?.scriptURL';
 
 export function warnOfServiceWorker(scriptUrl: unknown, listener: TransportListener): void {
-  if (typeof scriptUrl !== 'string') return;
+  if (typeof scriptUrl !== 'string' || listener.keepsServiceWorkers()) return;
   listener.warn(
     `The service worker ${scriptUrl} controls the page, and in this browser what it answers cannot be mocked. Unregister it.`,
   );

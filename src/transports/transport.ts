@@ -30,6 +30,8 @@ export interface PausedRequest {
   canChange: boolean;
   /** The browser will add a `Cookie` header that `request` does not show. */
   hidesCookies?: boolean;
+  /** Once it has gone live: the credentials that the browser added by itself, where it tells. */
+  authorization?: string;
   /** The frame that asked, for `Transport.cookies`. */
   frame?: string;
   fulfil(response: HttpResponse): Promise<void>;
@@ -59,7 +61,10 @@ export interface TransportListener {
   onRequest(paused: PausedRequest): void;
   /** Whether any response may have to be recorded. */
   isRecording(): boolean;
+  keepsServiceWorkers(): boolean;
   warn(message: string): void;
+  /** Once in a run. */
+  warnOnce(topic: string, message: string): void;
 }
 
 export interface Transport {

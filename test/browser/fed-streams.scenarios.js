@@ -81,6 +81,7 @@ scenario(
       const earlier = (await I.grabMessages()).length;
       await I.inPage(openEvents, `${api.url}/stream`);
       const first = await I.inPage(next);
+      await I.seeMessage(`${api.url}/stream`, 'hello', { from: 'server', times: earlier > 0 ? 2 : 1 });
       const early = (await I.grabMessages()).length - earlier;
       await I.fetch(`${api.url}/orders`, postJson({}));
       const seen = [first, early, await I.inPage(next), await I.inPage(() => window.source.readyState)];

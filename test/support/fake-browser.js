@@ -77,7 +77,7 @@ export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], isDe
 
   /** Runs `body` as a test runner would. Rejects with what fails the scenario. */
   async function scenario(title, body) {
-    await session.beginScenario(title, title);
+    await session.beginScenario(typeof title === 'string' ? { title, recording: title } : title);
     try {
       const result = await body();
       await session.conclude();

@@ -2,7 +2,7 @@ import { messageOf } from '../../base/text';
 import type { MockRequestConfig } from '../../options/types';
 import { Steps } from '../../steps/steps';
 import { Lifecycle } from './lifecycle';
-import type { Step, Test } from './runtime';
+import type { Step, Suite, Test } from './runtime';
 
 /** The CodeceptJS helper. Its steps are those of `Steps`; its hooks only pass events on. */
 export class MockRequestHelper extends Steps {
@@ -22,7 +22,7 @@ export class MockRequestHelper extends Steps {
 
   /** @internal */
   _setConfig(config: unknown): void {
-    this._session.config = config;
+    this._lifecycle.configure(config);
   }
 
   /** @internal */
@@ -31,8 +31,8 @@ export class MockRequestHelper extends Steps {
   }
 
   /** @internal */
-  _beforeSuite(suite: { tests: Test[] }): Promise<void> {
-    return this._lifecycle.beforeSuite(suite.tests);
+  _beforeSuite(suite: Suite): Promise<void> {
+    return this._lifecycle.beforeSuite(suite);
   }
 
   /** @internal */

@@ -4,11 +4,15 @@ import { Session } from '../../session/session';
 import { writeReport } from '../../session/write-report';
 import { callSiteIn, printWarning } from '../call-site';
 import { keepWhole, withFailure } from '../failure-message';
+import { excusing, noteOf } from '../run-notes';
+import { hookName } from '../test-names';
 import { WebdriverBrowsers } from '../webdriver-browsers';
 import { browsersOf, findDriver, type Driver } from './driver';
 import { Journal, type Runner } from './journal';
-import { ScenarioTitles } from './names';
-import { globals, importCodecept, type Codecept, type Step, type Test } from './runtime';
+import { keepLoginsApart } from './logins';
+import { ScenarioNames } from './names';
+import { withOwnLists } from './own-lists';
+import { globals, importCodecept, type Codecept, type Step, type Suite, type Test } from './runtime';
 import { describeArguments } from './step-text';
 import { concludeWith, unguard } from './verdict';
 
@@ -18,7 +22,12 @@ const DEBUG_LEVEL = 2;
 export class Lifecycle {
   readonly session: Session;
   readonly #webdrivers = new WebdriverBrowsers();
-  readonly #titles = new ScenarioTitles();
+  readonly #names = new ScenarioNames(() => this.session.settings.redact);
+  #suite: Suite | undefined;
+  /** Which of the suite's own hooks a step outside any scenario belongs to. */
+  #suiteHook: 'before' | 'after' = 'before';
+  /** What `.config()` on the scenario or the feature that is about to start gives this helper. */
+  #ownConfig: unknown;
   #codecept: Codecept | undefined;
   #journal: Journal | undefined;
   #test: Test | undefined;
@@ -26,6 +35,7 @@ export class Lifecycle {
   #release: (() => void) | undefined;
   /** From `_before`, whose errors CodeceptJS only logs. It fails the scenario's first step instead. */
   #startError: Error | undefined;
+  #isInSuiteHook = false;
   #stage: 'running' | 'concluded' | 'in After hook' = 'running';
 
   constructor(config: unknown) {
@@ -61,9 +71,15 @@ export class Lifecycle {
     return undefined;
   }
 
-  async beforeSuite(tests: Test[]): Promise<void> {
-    this.#titles.learn(tests);
+  configure(merged: unknown): void {
+    this.session.config = withOwnLists(merged, this.#ownConfig);
+    this.#ownConfig = undefined;
+  }
+
+  async beforeSuite(suite: Suite): Promise<void> {
     await this.endUnended();
+    [this.#suite, this.#suiteHook] = [suite, 'before'];
+    this.#names.learn(suite);
   }
 
   /** CodeceptJS calls `_after` only in the last Feature of a file, so whatever comes next has to end the others' scenarios. */
@@ -76,18 +92,28 @@ export class Lifecycle {
     unguard(test);
     this.#stage = 'running';
     this.#startError = undefined;
+    this.#isInSuiteHook = false;
     this.#release = concludeWith(this.#codecept!, test, () => this.#conclude());
     this.#test = test;
-    await this.session.beginScenario(this.#fullTitle(test), this.#fullTitle(test, '/')).catch((error: unknown) => {
+    this.#suiteHook = 'after';
+    await this.session.beginScenario(this.#names.of(test)).catch((error: unknown) => {
       this.#startError = keepWhole(this.session.scenario.masked(error));
     });
   }
 
   beforeStep(step: Step): Promise<void> | undefined {
     this.#step = step;
+    this.session.entered.noteWrapped(step.args);
     if (this.#stage === 'concluded') this.#stage = 'in After hook';
     this.#throwStartError();
-    return this.session.follow();
+    const { autoStart, redact } = this.session.settings;
+    if (!autoStart || !this.#suite || (this.#test && !this.#isInSuiteHook)) return this.session.follow();
+    const name = hookName(this.#suite.title, this.#suiteHook, redact);
+    return this.endUnended().then(async () => {
+      if (this.#suiteHook === 'after') this.#stage = 'in After hook';
+      await this.session.beginHook(name);
+      await this.session.follow();
+    });
   }
 
   async step<T>(run: () => Promise<T>): Promise<T> {
@@ -111,20 +137,17 @@ export class Lifecycle {
     } catch (error) {
       printWarning(`After "${session.scenario.title}": ${messageOf(error)}`);
       process.exitCode = 1;
+      this.#journal?.note({ failsRun: true });
     }
     this.#stage = 'running';
     this.#webdrivers.forget();
-    if (this.#test || session.scenario.title === undefined)
-      this.#journal?.add(session.scenario, session.settings.recordingsDir);
+    if (this.#test || session.scenario.isInHook || session.scenario.title === undefined)
+      this.#journal?.note(noteOf(session.scenario, session.settings.recordingsDir));
     this.#test = undefined;
   }
 
   get #driver(): Driver | undefined {
     return this.#codecept && findDriver(this.#codecept.container.helpers());
-  }
-
-  #fullTitle(test: Test, separator = ': '): string {
-    return `${test.parent?.title ?? ''}${separator}${this.#titles.of(test)}`;
   }
 
   #onFailed(test: Test, error: unknown): void {
@@ -140,9 +163,9 @@ export class Lifecycle {
   #keepJournal({ container, event }: Codecept): void {
     const journal = (this.#journal = new Journal());
     event.dispatcher.on(event.all.before, (runner?: Runner) => journal.plan(container.mocha(), runner));
-    event.dispatcher.on(event.test.skipped, (test: Test) => journal.excuse([this.#fullTitle(test)]));
+    event.dispatcher.on(event.test.skipped, (test: Test) => journal.note(excusing([this.#names.of(test)])));
     event.dispatcher.on(event.all.result, () => {
-      container.mocha().suite.eachTest((test) => test.isPending?.() && journal.excuse([this.#fullTitle(test)]));
+      container.mocha().suite.eachTest((test) => test.isPending?.() && journal.note(excusing([this.#names.of(test)])));
     });
   }
 
@@ -162,8 +185,19 @@ export class Lifecycle {
   #listen(codecept: Codecept, helper: unknown): void {
     if (this.#codecept) return;
     this.#codecept = codecept;
-    const { dispatcher, test, step } = codecept.event;
+    const { dispatcher, suite, hook, test, step } = codecept.event;
     this.#keepJournal(codecept);
+    this.#names.watch(codecept.container.mocha().suite);
+    keepLoginsApart(codecept, this.session);
+    const noteOwnConfig = ({ config = {} }: { config?: Record<string, unknown> } = {}) => {
+      const helpers = Object.entries(codecept.container.helpers());
+      const place = helpers.findIndex(([, each]) => each === helper);
+      this.#ownConfig = config[helpers[place]?.[0] ?? ''] ?? (place === 0 ? config[0] : undefined);
+    };
+    for (const name of [suite.before, test.before]) dispatcher.prependListener(name, noteOwnConfig);
+    dispatcher.on(hook.started, (started?: { runnable?: Test; ctx?: { test?: Test } }) => {
+      this.#isInSuiteHook = /^"(before|after) all"/.test((started?.runnable ?? started?.ctx?.test)?.title ?? '');
+    });
     dispatcher.prependListener(test.failed, (failed: Test, error: unknown) => this.#onFailed(failed, error));
     dispatcher.prependListener(step.before, (queued: Step) => {
       if (queued.helper !== helper) return;

@@ -1,13 +1,22 @@
-/* The parts of CodeceptJS 3.7 and 4 that are used. It is an optional peer, so its types may not be installed. */
+import type { Feature } from '../gherkin';
+
+/* The parts of CodeceptJS 3.6 to 4 that are used. It is an optional peer, so its types may not be installed. */
 export interface Test {
   title: string;
-  parent?: { title: string };
+  parent?: Suite;
   fn?: (done: (error?: unknown) => void) => void;
   opts?: { data?: unknown[] };
   inject?: { current?: unknown };
   artifacts?: Record<string, string>;
   retriedTest?(): Test | undefined;
   isPending?(): boolean;
+}
+
+export interface Suite extends NodeJS.EventEmitter {
+  title: string;
+  tests: Test[];
+  feature?: Feature;
+  eachTest(visit: (test: Test) => void): void;
 }
 
 export interface Step {
@@ -20,17 +29,21 @@ export interface Step {
 export interface Mocha {
   options: { grep?: unknown };
   files: string[];
-  suite: { eachTest(visit: (test: Test) => void): void };
+  suite: Suite;
 }
 
 export interface Codecept {
   container: { helpers(): Record<string, unknown>; mocha(): Mocha };
+  config: { get(key: string): unknown };
+  store: Record<string, unknown>;
   output: { level(): number; debug(line: string): void };
   recorder: { add: (name: unknown, ...rest: unknown[]) => Promise<unknown> };
   event: {
     dispatcher: NodeJS.EventEmitter;
     all: Record<'before' | 'result', string>;
-    test: Record<'failed' | 'skipped', string>;
+    suite: Record<'before', string>;
+    hook: Record<'started', string>;
+    test: Record<'before' | 'failed' | 'skipped', string>;
     step: Record<'before', string>;
   };
 }

@@ -13,6 +13,7 @@ const isLine: Check = (value) => text(value) && !/[\0\r\n]/.test(value as string
 const SHAPES: Record<FromPage['type'], Record<string, Check>> = {
   hello: {},
   worker: {},
+  password: { field: text, value: (value) => text(value) && (value as string).length <= 4096 },
   connect: {
     id: number,
     url: (value) => text(value) && isSocketUrl(value as string) && URL.canParse(value as string),

@@ -41,6 +41,7 @@ export interface PagesHandler {
   /** A socket that our code in the page did not get to see. */
   onEscapedSocket(url: string): void;
   onUnreachable(what: string): void;
+  onPassword(field: string, value: string): void;
   clockOffset(): number;
 }
 
@@ -67,6 +68,7 @@ export class Pages implements PageListener {
       void realm.post({ type: 'error', text: 'codeceptjs-mock-request: this binding is not for the page.' });
     if (!message) return refuse();
     if (message.type === 'hello' || message.type === 'worker') return;
+    if (message.type === 'password') return this.handler.onPassword(message.field, message.value);
     const { id } = message;
     if (message.type !== 'connect' && message.type !== 'read' && message.type !== 'copy')
       return lines.get(id)?.listener(message);

@@ -13,6 +13,7 @@ import {
   type HttpResponse,
 } from '../../http/message';
 import { splitUrl } from '../../http/url';
+import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { unlessGone, type Channel } from '../channel';
 import { exactBody } from '../decoded-body';
 import { observed } from '../observed';
@@ -87,6 +88,12 @@ export class BidiRequest implements PausedRequest {
     const { status, statusText = STATUS_CODES[status] ?? '', headers, body } = response;
     // Firefox drops the cookies of a redirect that it is handed.
     if (isRedirect(response)) await storeCookies(this.link.channel, headers, this.request.url, this.frame);
+    if (this.resourceType === 'document' && isLocal(this.request.url)) {
+      const { origin } = new URL(this.request.url);
+      const grant = (name: string) =>
+        this.link.channel.send('permissions.setPermission', { descriptor: { name }, state: 'granted', origin });
+      await Promise.allSettled(LOCAL_NETWORK_PERMISSIONS.map(grant));
+    }
     await this.#command('network.provideResponse', {
       statusCode: status,
       reasonPhrase: statusText || ' ',

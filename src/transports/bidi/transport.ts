@@ -109,7 +109,9 @@ export async function openBidi(
     const { subscription } = await channel.send<{ subscription?: string }>('session.subscribe', { events });
     if (subscription) undo.push(['session.unsubscribe', { subscriptions: [subscription] }]);
     const collecting = { dataTypes: ['request', 'response'], maxEncodedDataSize: LIMITS.bodyBytes };
-    link.collector = (await channel.send<{ collector: string }>('network.addDataCollector', collecting)).collector;
+    link.collector = (
+      await channel.send<{ collector: string }>('network.addDataCollector', collecting).catch(refuseOldBrowser)
+    ).collector;
     undo.push(['network.removeDataCollector', { collector: link.collector }]);
     await channel.send('network.setCacheBehavior', { cacheBehavior: 'bypass' });
     undo.push(['network.setCacheBehavior', { cacheBehavior: 'default' }]);
@@ -130,3 +132,11 @@ export async function openBidi(
 
 /** Which context each open intercept serves. Intercept ids are unique, so all the sessions of a process can share this. */
 const CONTEXT_OF_INTERCEPT = new Map<string, string>();
+
+function refuseOldBrowser(error: unknown): never {
+  if (!/unknown command|invalid argument|unsupported operation|dataTypes/i.test(String(error))) throw error;
+  throw new Error(
+    'Mocking over WebDriver BiDi needs Firefox 146 or later, or a current Chromium: this browser cannot collect bodies.',
+    { cause: error },
+  );
+}

@@ -14,6 +14,8 @@ export interface CdpLink {
   /** Requests that were sent, by id, each waiting for the pause at its response. */
   awaitingResponse: Map<string, (pause: Pause | string) => void>;
   isRecording(): boolean;
+  /** Before a document is fulfilled: see local-network.ts. */
+  keepLocal(url: string, frameId: string): Promise<void>;
 }
 
 /** Ends a pause, unless the page or the browser has ended it first. */

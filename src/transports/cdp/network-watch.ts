@@ -19,6 +19,8 @@ export class NetworkWatch {
   streamedBy: Target | undefined;
   readonly copy = new FlowCopy();
   endedAt: number | undefined;
+  /** As it went out. */
+  authorization: string | undefined;
   #expectedSize = 0;
 
   /** The frame has asked for its next document since this request was made. */
@@ -37,6 +39,9 @@ export class NetworkWatch {
     } else if (method === 'Network.responseReceivedExtraInfo') {
       const { headers } = params as Protocol.Network.ResponseReceivedExtraInfoEvent;
       this.rawHeaders.resolve(toHeaderMap(Object.entries(headers).map(([name, value]) => ({ name, value }))));
+    } else if (method === 'Network.requestWillBeSentExtraInfo') {
+      const { headers } = params as Protocol.Network.RequestWillBeSentExtraInfoEvent;
+      this.authorization = headers.Authorization ?? headers.authorization;
     } else if (method === 'Network.loadingFinished') {
       this.endedAt = moment();
       this.ended.resolve(undefined);

@@ -4,6 +4,7 @@ import type { Channel } from '../channel';
 import { BUSY_PAGE_MS, type TransportListener } from '../transport';
 import { NetworkWatch } from './network-watch';
 import { CdpRealms } from './realms';
+import { ServiceWorkerWarnings } from './service-workers';
 import { Targets, type Target, type TargetListener } from './targets';
 
 /** Network events slow every request down, so they rest after this many in a row that had no use for them. */
@@ -17,12 +18,12 @@ const KEPT_BYTES = 32 * 1024 * 1024;
 export class Network implements TargetListener {
   readonly targets: Targets;
   readonly realms: CdpRealms;
+  readonly serviceWorkers: ServiceWorkerWarnings;
   readonly #watches = new Map<string, NetworkWatch>();
   readonly #parents = new Map<string, string>();
   #isOn = true;
   #unwatchedInARow = 0;
   #hasServiceWorker = false;
-  #hasWarned = false;
 
   constructor(
     browser: Channel,
@@ -30,6 +31,7 @@ export class Network implements TargetListener {
     contextId?: string,
   ) {
     this.targets = new Targets(browser, this, contextId);
+    this.serviceWorkers = new ServiceWorkerWarnings(listener);
     this.realms = new CdpRealms(listener.pages, () => this.targets.attached());
   }
 
@@ -92,18 +94,16 @@ export class Network implements TargetListener {
     if (method === 'Network.webSocketCreated')
       return this.listener.pages.onNativeSocket((params as Protocol.Network.WebSocketCreatedEvent).url);
     if (method === 'ServiceWorker.workerRegistrationUpdated') {
-      if ((params as Protocol.ServiceWorker.WorkerRegistrationUpdatedEvent).registrations.length > 0)
-        this.#onServiceWorker();
-      return;
+      const event = params as Protocol.ServiceWorker.WorkerRegistrationUpdatedEvent;
+      if (event.registrations.length > 0) this.#onServiceWorker();
+      return this.serviceWorkers.onRegistrations(event);
     }
+    if (method === 'ServiceWorker.workerVersionUpdated')
+      return this.serviceWorkers.onVersions(params as Protocol.ServiceWorker.WorkerVersionUpdatedEvent);
     if (method.startsWith('Page.')) return this.#onPageEvent(method, params);
     this.#watches.get((params as { requestId: string }).requestId)?.onEvent(method, params);
-    if (method !== 'Network.responseReceived' || this.#hasWarned) return;
-    const { response } = params as Protocol.Network.ResponseReceivedEvent;
-    if (!response.fromServiceWorker || response.serviceWorkerResponseSource === 'network') return;
-    this.#hasWarned = true;
-    const worker = this.targets.all.find(({ info }) => info.type === 'service_worker')?.info.url ?? '';
-    this.listener.warn(`The service worker ${worker} answered ${response.url} before mocks could. Reload the page.`);
+    if (method === 'Network.responseReceived')
+      this.serviceWorkers.onResponse((params as Protocol.Network.ResponseReceivedEvent).response);
   }
 
   onGone(target: Target): void {
@@ -157,6 +157,10 @@ export class Network implements TargetListener {
       .catch(ignore);
     // Each is set only where the domain never rests. Switched in the middle of a load, they make the page fetch its preloads twice.
     session.send('Network.setCacheDisabled', { cacheDisabled: this.listener.isRecording() }).catch(ignore);
-    session.send('Network.setBypassServiceWorker', { bypass: this.#hasServiceWorker }).catch(ignore);
+    session
+      .send('Network.setBypassServiceWorker', {
+        bypass: this.#hasServiceWorker && !this.listener.keepsServiceWorkers(),
+      })
+      .catch(ignore);
   }
 }

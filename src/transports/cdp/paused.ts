@@ -34,6 +34,7 @@ export class CdpRequest implements PausedRequest {
   readonly #networkId: string;
   #requestId: string;
   #live: CdpResponse | undefined;
+  #watch: NetworkWatch | undefined;
 
   constructor(
     private readonly link: CdpLink,
@@ -51,7 +52,12 @@ export class CdpRequest implements PausedRequest {
     this.#networkId = networkId ?? requestId;
   }
 
-  fulfil(response: HttpResponse): Promise<void> {
+  get authorization(): string | undefined {
+    return this.#watch?.authorization;
+  }
+
+  async fulfil(response: HttpResponse): Promise<void> {
+    if (this.resourceType === 'document') await this.link.keepLocal(this.request.url, this.frame);
     return this.#end('Fetch.fulfillRequest', { ...toCdpHead(response), body: response.body.toString('base64') });
   }
 
@@ -71,7 +77,7 @@ export class CdpRequest implements PausedRequest {
 
   async send(want: Want, changed?: HttpRequest): Promise<LiveResponse> {
     const { network } = this.link;
-    const watch = network.watch(this.#networkId, this.frame);
+    const watch = (this.#watch = network.watch(this.#networkId, this.frame));
     try {
       const pause = await this.#continueUntilResponse(watch, changed);
       this.#requestId = pause.requestId;

@@ -1,7 +1,7 @@
 import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { moment } from '../../base/moment';
-import { within } from '../../base/waiting';
+import { ignore, within } from '../../base/waiting';
 import { contentTypeOf, isStreamType } from '../../http/body';
 import { fromWire } from '../../http/header-bytes';
 import { isJsonDocument } from '../../http/json-leaves';
@@ -9,6 +9,7 @@ import {
   NO_BODY,
   NetworkError,
   allowsBody,
+  forDelivery,
   headerOf,
   isRedirect,
   missingBody,
@@ -39,6 +40,8 @@ export class CdpResponse implements LiveResponse {
   isReplaced = false;
   readonly #headAt = moment();
   #readsAfterwards = false;
+  /** The browser no longer has the body, and has to be given it back. */
+  #isTaken = false;
   #lateBody: Promise<ResponseBody> | undefined;
 
   constructor(
@@ -59,8 +62,18 @@ export class CdpResponse implements LiveResponse {
     return this;
   }
 
-  deliver(head?: ResponseHead): Promise<void> {
-    const params = { requestId: this.pause.requestId, ...(head && toCdpHead(head)) };
+  async deliver(head?: ResponseHead): Promise<void> {
+    const { requestId, request, resourceType, frameId } = this.pause;
+    if (resourceType === 'Document' && (head || this.#isTaken)) await this.link.keepLocal(request.url, frameId);
+    if (this.#isTaken) {
+      const response = forDelivery(request.method, { ...this.response, ...head });
+      return settle(this.link, 'Fetch.fulfillRequest', {
+        requestId,
+        ...toCdpHead(response),
+        body: response.body.toString('base64'),
+      });
+    }
+    const params = { requestId, ...(head && toCdpHead(head)) };
     return settle(this.link, 'Fetch.continueResponse', params);
   }
 
@@ -105,10 +118,41 @@ export class CdpResponse implements LiveResponse {
       const isStreaming = await this.watch.startStream(this.link.network.targets.all);
       if (isStreaming || mayBeEndless) return missingBody('it is a stream');
     }
+    if (want === 'whole' && Number.isNaN(length)) return this.#takeInPieces();
     const reading = this.#readWhole();
     const body = await (want === 'whole' ? reading : within(COPY_MS, reading));
     if (!body) this.#lateBody = reading;
     return body ?? missingBody(ON_ITS_WAY);
+  }
+
+  /** A body of unknown size may be too large for one reply, which Chromium would drop without a word. */
+  async #takeInPieces(): Promise<ResponseBody> {
+    const { browser } = this.link;
+    const asFailure = (error: Error) =>
+      Promise.reject(
+        new NetworkError(/Invalid InterceptionId|closed/i.test(error.message) ? 'aborted' : 'failed', error.message),
+      );
+    const { stream: handle } = await browser
+      .send<Protocol.Fetch.TakeResponseBodyAsStreamResponse>('Fetch.takeResponseBodyAsStream', {
+        requestId: this.pause.requestId,
+      })
+      .catch(asFailure);
+    this.#isTaken = true;
+    const pieces: Buffer[] = [];
+    try {
+      for (let size = 0, isOver = false; !isOver;) {
+        const { data, base64Encoded, eof } = await browser
+          .send<Protocol.IO.ReadResponse>('IO.read', { handle, size: ONE_MESSAGE_BYTES })
+          .catch(asFailure);
+        pieces.push(Buffer.from(data, base64Encoded ? 'base64' : 'utf8'));
+        if ((size += pieces.at(-1)!.length) > LIMITS.bodyBytes)
+          throw new Error(`its response cannot be changed: ${BODY_TOO_LARGE}`);
+        isOver = eof;
+      }
+    } finally {
+      browser.send('IO.close', { handle }).catch(ignore);
+    }
+    return { body: Buffer.concat(pieces) };
   }
 
   async #readWhole(): Promise<ResponseBody> {

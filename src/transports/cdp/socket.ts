@@ -1,4 +1,5 @@
 import { EventEmitter, once } from 'node:events';
+import type { Socket } from 'node:net';
 import { promisify } from 'node:util';
 import { ignore } from '../../base/waiting';
 import { channelOver, type Channel } from '../channel';
@@ -8,7 +9,7 @@ const CONNECT_MS = 5000;
 
 /** Our own connection to the browser target, from a `ws://` URL or a debugger's `host:port`. */
 export async function connectCdp(address: string): Promise<Channel> {
-  const { WebSocket } = await import('ws');
+  const { WebSocket } = require('ws') as typeof import('ws');
   const url = /^wss?:/.test(address) ? address : await socketUrlAt(address);
   const socket = new WebSocket(url, { perMessageDeflate: false, maxPayload: 0, handshakeTimeout: CONNECT_MS });
   const events = new EventEmitter();
@@ -19,11 +20,13 @@ export async function connectCdp(address: string): Promise<Channel> {
     else replies.receive(message);
   });
   socket.on('error', ignore).on('close', () => replies.close());
+  let connection: Socket | undefined;
+  socket.on('upgrade', (response) => (connection = response.socket));
   await once(socket, 'open');
   return channelOver(
     events,
     (method, params) => replies.send(method, params),
-    () => socket.close(),
+    (lingers) => (lingers ? connection?.unref() : socket.close()),
   );
 }
 

@@ -2,6 +2,7 @@ import type { Protocol } from 'devtools-protocol';
 import { getOrAdd } from '../../base/collections';
 import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
+import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type Transport, type TransportListener } from '../transport';
 import type { CdpLink, Pause } from './link';
 import { Network } from './network';
@@ -14,10 +15,32 @@ import { CdpRequest } from './paused';
 export async function openCdp(browser: Channel, listener: TransportListener, contextId?: string): Promise<Transport> {
   const network = new Network(browser, listener, contextId);
   const { targets } = network;
-  const link: CdpLink = { browser, network, awaitingResponse: new Map(), isRecording: () => listener.isRecording() };
+  const link: CdpLink = {
+    browser,
+    network,
+    awaitingResponse: new Map(),
+    isRecording: () => listener.isRecording(),
+    keepLocal,
+  };
+  let hasGranted = false;
   const ownFrames = new Map<string, Promise<unknown>>();
   let mayHaveCached = true;
   let wasRecording = false;
+  let keptWorkers = listener.keepsServiceWorkers();
+
+  async function keepLocal(url: string, frameId: string): Promise<void> {
+    if (!isLocal(url)) return;
+    const browserContextId = (await targets.holding(frameId))?.info.browserContextId;
+    const grant = async (name: string) => {
+      const params = { permission: { name }, setting: 'granted', origin: new URL(url).origin };
+      // The default context has an id, which this command does not accept.
+      await browser
+        .send('Browser.setPermission', { ...params, browserContextId })
+        .catch(() => browser.send('Browser.setPermission', params));
+      hasGranted = true;
+    };
+    await Promise.allSettled(LOCAL_NETWORK_PERMISSIONS.map(grant));
+  }
 
   async function onPause(pause: Pause): Promise<void> {
     const { requestId, frameId } = pause;
@@ -37,6 +60,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
     if (contextId && !(await getOrAdd(ownFrames, frameId, () => targets.holding(frameId)))) return paused.pass();
     mayHaveCached ||= paused.resourceType !== 'xhr';
     network.countRequest();
+    network.serviceWorkers.onRequest(paused.request.url, paused.resourceType === 'document');
     listener.onRequest(paused);
   }
 
@@ -46,6 +70,8 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       await network.realms.refresh();
       const isRecording = listener.isRecording();
       if (isRecording) network.wake(!wasRecording);
+      if (keptWorkers !== listener.keepsServiceWorkers()) network.wake(true);
+      keptWorkers = listener.keepsServiceWorkers();
       if (!mayHaveCached && isRecording === wasRecording) return;
       wasRecording = isRecording;
       mayHaveCached = false;
@@ -71,7 +97,8 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       for (const waiter of link.awaitingResponse.values()) waiter('aborted');
 
       await within(2 * BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
-      await within(BUSY_PAGE_MS, browser.close().catch(ignore));
+      // When a session that has set a permission ends, the browser resets all of them, the test's own too.
+      await within(BUSY_PAGE_MS, browser.close(hasGranted).catch(ignore));
     },
   };
 

@@ -283,10 +283,10 @@ test("a scenario that no longer makes calls drops its own entries, and no one el
   assert.deepEqual(harFilesIn(root), []);
 });
 
-test('recording while the backend is down warns that the error was saved, and only when it is news', async () => {
+test('an error that replaces no good answer is saved with a warning, when it is news', async () => {
   let answer = { body: 'up' };
   const { fetch, record, replay, warnings } = fakeBrowser({ backend: () => answer });
-  await record(() => fetch('/a'));
+  await record(() => fetch('/other'));
   assert.deepEqual(warnings, []);
   answer = new Error('connectionrefused');
   for (let time = 0; time < 2; time++) await record(() => fetch('/a'));

@@ -1,38 +1,57 @@
 import { createHash } from 'node:crypto';
-import { contentTypeOf } from '../http/body';
+import { byText } from '../base/collections';
+import { asText, contentTypeOf } from '../http/body';
 import { isEventStream } from '../http/flow';
 import { toBuffer } from '../http/socket';
 import { isNamedHeartbeat } from '../replay/connections/heartbeats';
 import type { RecordedSocket } from '../replay/turn';
 import { NetworkError, toHeaderList, type HttpResponse } from '../http/message';
 import { withoutPlaceholderNumbers } from '../secrets/placeholder';
+import type { IgnoredParts } from './ignored-parts';
 
 const VOLATILE_HEADER =
   /^(date|age|expires|last-modified|etag|via|connection|keep-alive|content-length|transfer-encoding|server-timing|report-to|reporting-endpoints|nel|alt-svc|cf-.*|x-amzn?-.*|x-azure-ref|x-vercel-.*|x-cache.*|x-served-by|x-timer|x-runtime|.*-time|.*(request|trace|correlation|span)-?id|trace(parent|state)|x-cloud-trace-context|(x-)?rate-?limit.*)$/;
+const COMPARED_AS_TEXT_BYTES = 16 * 1024 * 1024;
 const VOLATILE_CLAIMS = ['iat', 'nbf', 'jti', 'auth_time', 'nonce', 'sid', 'at_hash', 'c_hash', 's_hash'];
 
-/** Equal for two answers of an unchanged backend. */
-export function answerDigest(outcome: HttpResponse | NetworkError): string {
+/** An answer as text that is equal for two answers of an unchanged backend, but for the ids and times that it makes. */
+export function steadyAnswer(outcome: HttpResponse | NetworkError, ignored: IgnoredParts): string {
   if (outcome instanceof NetworkError) return outcome.reason;
-  const { status, headers, bodyMissing, flow } = outcome;
+  const { status, bodyMissing, flow } = outcome;
   const body = isEventStream(contentTypeOf(outcome)) ? withoutKeepAlives(outcome.body) : outcome.body;
-  const lines = toHeaderList(headers)
-    .filter(({ name }) => !VOLATILE_HEADER.test(name))
-    .map(({ name, value }) => `${name}: ${steadyText(value).replace(/(expires=|nonce-)[^;']+/gi, '$1')}`);
-  const hash = createHash('md5').update(JSON.stringify([status, lines.sort(), bodyMissing, flow?.end ?? 'complete']));
-  return hash.update(body.includes('REDACTED_') ? steadyText(body.toString('latin1')) : body).digest('hex');
+  const head = [
+    status,
+    bodyMissing,
+    flow?.end ?? 'complete',
+    ...steadyHeaders(outcome, ignored).map((pair) => pair.join(': ')),
+  ];
+  return `${head.join('\n')}\n\n${steadyBody(body, ignored)}`;
 }
 
-/** The same for what the server said on a socket, in its turns with the page. `edit` is applied to each message first. */
-export function socketDigest(socket: RecordedSocket | undefined, edit = (body: Buffer) => body): string | undefined {
-  if (!socket) return undefined;
+export function steadyHeaders({ headers }: HttpResponse, ignored?: IgnoredParts): [string, string][] {
+  return toHeaderList(headers)
+    .filter(({ name }) => !VOLATILE_HEADER.test(name) && !ignored?.hasHeader(name))
+    .map(({ name, value }): [string, string] => [name, steadyText(value).replace(/(expires=|nonce-)[^;']+/gi, '$1')])
+    .sort(([a, x], [b, y]) => byText(a, b) || byText(x, y));
+}
+
+/** The same for each thing that the server said on a socket, and for its end. `edit` is applied to each message first. */
+export function steadyMessages(
+  socket: RecordedSocket | undefined,
+  ignored: IgnoredParts,
+  edit = (body: Buffer) => body,
+): string[] {
+  if (!socket) return [];
   const { messages, heartbeats, closing, incomplete } = socket;
   const said = messages.filter((message) => message.from === 'server' && !heartbeats.all.has(message));
-  const texts = said.map(({ data }) => steadyText(edit(toBuffer(data)).toString('latin1')));
   const end = closing?.by === 'server' ? [closing.code, closing.reason] : [];
-  return createHash('md5')
-    .update(JSON.stringify([texts, end, incomplete]))
-    .digest('hex');
+  return [...said.map(({ data }) => steadyBody(edit(toBuffer(data)), ignored)), JSON.stringify([end, incomplete])];
+}
+
+function steadyBody(body: Buffer, ignored: IgnoredParts): string {
+  const text = body.length > COMPARED_AS_TEXT_BYTES ? undefined : asText(body);
+  if (text === undefined) return `bytes ${createHash('md5').update(body).digest().join('.')}`;
+  return ignored.without(text.includes('REDACTED_') ? steadyText(text) : text);
 }
 
 /** Comments, and events that are named as heartbeats. */

@@ -1,0 +1,163 @@
+import { existsSync, statSync } from 'node:fs';
+import { moment } from '../base/moment';
+import { displayPath } from '../base/read-file';
+import { count, formatSize } from '../base/text';
+import { Entry } from '../har/entry';
+import { entryIdentity, type HarEntry, type Origins } from '../har/format';
+import { shareBody } from '../har/shared-bodies';
+import { NetworkError } from '../http/message';
+import { requestLine } from '../http/url';
+import type { FieldReader } from '../replay/fields';
+import { RECORD_AGAIN } from '../replay/miss-advice';
+import type { Redactor } from '../secrets/redactor';
+import { placesOfSecrets } from './audit';
+import { toEntries, type Capture } from './capture';
+import { moveRecording, underPresentOwner, type FormerName } from './former-name';
+import { noteGivenValues } from './given-values';
+import type { IgnoredParts } from './ignored-parts';
+import { lostAnswers } from './lost-answers';
+import { mergeEntries, type MergeRules } from './merge';
+import { updateRecording, type Undo } from './update';
+
+const SUGGEST_SHARING_FROM = 5 * 1024 * 1024;
+
+export interface Destination {
+  name: string;
+  file: string;
+  /** Whose entries these are, among those of all the scenarios that use the name. */
+  owner: string | undefined;
+  former: FormerName;
+  baseUrl: string | undefined;
+  origins: Origins;
+  read: FieldReader;
+  follows: boolean;
+  wasGivenElsewhere(value: string): boolean;
+}
+
+export interface SaveOptions {
+  redactor: Redactor | undefined;
+  ignored: IgnoredParts;
+  keepsUnrecorded: boolean;
+  dropsOwnIfEmpty: boolean;
+  /** The recordings folder, if large bodies are to be shared in it. */
+  sharesBodiesIn: string | undefined;
+  isExpired: (entry: Entry) => boolean;
+  warn: (message: string) => void;
+  warnOnce: (topic: string, message: string) => void;
+}
+
+/** Puts what one scenario captured into its file. `replayed` are the entries that it was served meanwhile. */
+export async function saveCaptures(
+  captures: Capture[],
+  replayed: Map<Entry, number>,
+  to: Destination,
+  options: SaveOptions,
+): Promise<Undo | undefined> {
+  const { file, owner, former, read } = to;
+  const { redactor, sharesBodiesIn } = options;
+  const fresh = await toEntries(captures, redactor, read, moment());
+  noteGivenValues(fresh, read, (value) => to.wasGivenElsewhere(value));
+  const attempted = await entriesWithErrors(captures, redactor, read);
+  // With nothing captured, a scenario that was recorded anew drops its own old entries and no others.
+  const dropsOwn = options.dropsOwnIfEmpty && owner !== undefined && [file, former.file].some(existsSync);
+  if (fresh.length === 0 && !dropsOwn) return undefined;
+
+  const rules = mergeRules(replayed, to, options);
+  const moveBack = await moveRecording(former.file, file);
+  const change = async (stored: Entry[]) => {
+    const old = underPresentOwner(stored, former, owner);
+    refuseToLoseAnswers(old, attempted, rules, to.baseUrl);
+    const merged =
+      fresh.length > 0
+        ? mergeEntries(old, fresh, rules)
+        : old.map(({ har }) => har).filter(({ _scenario }) => _scenario !== owner);
+    warnOfNewErrors(old, merged, to, options.warn);
+    const written: HarEntry[] = [];
+    for (const har of merged)
+      written.push(sharesBodiesIn && har._scenario === owner ? await shareBody(har, sharesBodiesIn) : har);
+    // Copies count as a change, so that a file which has moved gets its new name inside too.
+    return moveBack ? written.map((har) => ({ ...har })) : written;
+  };
+  try {
+    const undo = await updateRecording(file, to.name, change, options.warn);
+    if (!sharesBodiesIn) suggestSharing(file, options);
+    return async () => void (await undo?.(), await moveBack?.());
+  } catch (error) {
+    await moveBack?.();
+    throw error;
+  }
+}
+
+function mergeRules(
+  served: Map<Entry, number>,
+  to: Destination,
+  { redactor, ignored, keepsUnrecorded, isExpired }: SaveOptions,
+): MergeRules {
+  const identityOf = ({ har }: Entry) =>
+    entryIdentity(har._scenario === to.former.owner ? { ...har, _scenario: to.owner } : har);
+  const replayed = new Map([...served].map(([entry, time]) => [identityOf(entry), time]));
+  return {
+    ...to,
+    ignored,
+    keepsUnrecorded,
+    replayedAt: (entry) => (replayed.size > 0 ? replayed.get(identityOf(entry)) : undefined),
+    mustRenew: (entry) =>
+      isExpired(entry) ||
+      entry.har._sealed !== undefined ||
+      hasLostItsBodyFile(entry) ||
+      (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
+  };
+}
+
+function hasLostItsBodyFile(entry: Entry): boolean {
+  const outcome = entry.har.response?.content?._sharedBody === undefined ? undefined : entry.outcome();
+  return outcome !== undefined && 'bodyMissing' in outcome && outcome.bodyMissing !== undefined;
+}
+
+/** Every capture, also those that the options leave out of the file. None if no request met a network error. */
+async function entriesWithErrors(
+  captures: Capture[],
+  redactor: Redactor | undefined,
+  read: FieldReader,
+): Promise<Entry[]> {
+  if (!captures.some(({ outcome }) => outcome instanceof NetworkError && outcome.reason !== 'aborted')) return [];
+  const all = captures.map((capture) => ({ ...capture, keepsFailures: true, beforePersist: undefined }));
+  return toEntries(all, redactor, read, moment());
+}
+
+function refuseToLoseAnswers(old: Entry[], attempted: Entry[], rules: MergeRules, baseUrl: string | undefined): void {
+  if (attempted.length === 0) return;
+  const own = old.filter(
+    (entry) => [rules.owner, undefined].includes(entry.har._scenario) && rules.replayedAt(entry) === undefined,
+  );
+  const [first, ...others] = lostAnswers(own, attempted, { ...rules, isCausal: false });
+  if (!first) return;
+  throw new Error(
+    `${requestLine(first.old.request, baseUrl)}${others.length > 0 ? ` and ${count(others.length, 'more request')}` : ''} met a network error (${first.error.reason}), ` +
+      `which would replace a good answer. If the backend is down, start it and ${RECORD_AGAIN}. ` +
+      'To record such an error on purpose, delete the entry or the recording first; or mock it with { abort: true }',
+  );
+}
+
+function warnOfNewErrors(
+  old: Entry[],
+  merged: HarEntry[],
+  { file, baseUrl }: Destination,
+  warn: SaveOptions['warn'],
+): void {
+  const known = new Set(old.map(({ har }) => har.response));
+  for (const har of merged.filter((each) => each.response?._error && !each._unanswered && !known.has(each.response))) {
+    warn(
+      `${displayPath(file)} now answers ${requestLine(new Entry(har).request, baseUrl)} with the network error ${String(har.response!._error)}. If its server was down, start it and ${RECORD_AGAIN}.`,
+    );
+  }
+}
+
+function suggestSharing(file: string, { warnOnce }: SaveOptions): void {
+  const size = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+  if (size > SUGGEST_SHARING_FROM)
+    warnOnce(
+      'sharedBodies',
+      `${displayPath(file)} is ${formatSize(size)}. With sharedBodies: true, a large body is saved once for all recordings.`,
+    );
+}
