@@ -12,3 +12,11 @@ export const readEngineIoBatch: BatchReader = (request, text) => {
 export function isEngineIo(url: string): boolean {
   return /[?&]EIO=\d/.test(url);
 }
+
+/** The packet that ends a poll and says nothing. A server sends it to make way for the upgrade to a WebSocket. */
+export const NOOP_PACKET = Buffer.from('6');
+
+/** Each of a session's polls takes packets off a queue, so none may be skipped or given twice. */
+export function isEngineIoPoll({ method, url }: { method: string; url: string }): boolean {
+  return method === 'GET' && url.startsWith('http') && isEngineIo(url) && /[?&]sid=/.test(url);
+}

@@ -44,6 +44,8 @@ export interface PageSettings {
   clockOffset: number;
   /** The browser gives no live body before its end, so the page copies those that may be streams. */
   copiesStreams: boolean;
+  /** Chromium may report a `no-store` body that was read to its end as aborted, so the page says how it ended. */
+  reportsEnds: boolean;
   /** Node can talk to workers in this browser. */
   reachesWorkers: boolean;
   messageBytes: number;

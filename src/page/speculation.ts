@@ -1,32 +1,38 @@
 import type { Bridge } from './bridge';
 
-const RULES = 'script[type=speculationrules]';
-
 /**
  * The browser prefetches for speculation rules where we cannot pause it, and a click then shows that live page. A
- * script that is taken out and put back loses its rules, and leaves the document as it was.
+ * script that is put back under another type loses its rules, and does not get them again with its own type.
  */
 export function dropSpeculationRules(bridge: Bridge): void {
-  const { document, MutationObserver, HTMLScriptElement } = bridge.scope;
-  if (!document || !HTMLScriptElement.supports?.('speculationrules')) return;
-  const dropped = new WeakSet<Element>();
+  const { scope } = bridge;
+  const { document } = scope;
+  if (!document || !scope.HTMLScriptElement.supports?.('speculationrules')) return;
   const scripts = document.getElementsByTagName('script');
+  const dropped = new WeakSet<Element>();
+  const retyped: HTMLScriptElement[] = [];
   const drop = () => {
-    for (const script of Array.from(scripts)) {
-      // The parser may not have come to its text yet.
-      if (dropped.has(script) || !script.matches(RULES) || !script.text.trim().endsWith('}')) continue;
+    for (const script of Array.from(scripts).filter((each) => each.type === 'speculationrules' && !dropped.has(each))) {
+      const { parentNode, nextSibling } = script;
+      script.remove();
+      script.type = 'text/plain';
+      parentNode?.insertBefore(script, nextSibling);
       dropped.add(script);
-      script.parentNode?.insertBefore(script, script.nextSibling);
+      retyped.push(script);
     }
   };
-  // Watching every change would slow a busy page down, so it is done only while the document loads.
-  const observer = new MutationObserver(drop);
+  // Watching every change would slow a busy page down, so that is done only while the document loads.
+  const observer = new scope.MutationObserver(drop);
+  const settle = () => {
+    observer.disconnect();
+    drop();
+    for (const script of retyped.splice(0)) script.type = 'speculationrules';
+  };
   if (document.readyState === 'loading') observer.observe(document, { childList: true, subtree: true });
-  const onReady = () => (drop(), observer.disconnect());
-  const events = ['DOMContentLoaded', 'click'];
-  for (const type of events) bridge.scope.addEventListener(type, onReady, true);
-  bridge.onStop(
-    () => (observer.disconnect(), events.forEach((type) => bridge.scope.removeEventListener(type, onReady, true))),
-  );
-  drop();
+  else settle();
+  for (const type of ['DOMContentLoaded', 'click']) {
+    scope.addEventListener(type, settle, true);
+    bridge.onStop(() => scope.removeEventListener(type, settle, true));
+  }
+  bridge.onStop(settle);
 }

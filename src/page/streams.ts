@@ -80,8 +80,10 @@ export class Streams {
         this.waiting.delete(entry);
         const stream = response.headers.get(STREAM_MARKER);
         if (stream) return this.#withBody(response, this.fed(stream, init?.signal ?? request?.signal));
-        const mayBeStream =
-          this.bridge.settings.copiesStreams && response.body && !response.headers.has('content-length');
+        const { copiesStreams, reportsEnds } = this.bridge.settings;
+        const isFollowed =
+          copiesStreams || (reportsEnds && /no-store/i.test(response.headers.get('cache-control') ?? ''));
+        const mayBeStream = isFollowed && response.body && !response.headers.has('content-length');
         return mayBeStream && response.status >= 200 && response.status < 600
           ? this.#withBody(response, this.#copied(response))
           : response;
@@ -112,7 +114,7 @@ export class Streams {
             const { done, value } = await reader.read();
             if (isOver) return;
             if (done) return (end('server', true), controller.close());
-            bridge.post({ type: 'received', id, data: bridge.encode(value) });
+            if (bridge.settings.copiesStreams) bridge.post({ type: 'received', id, data: bridge.encode(value) });
             controller.enqueue(value);
           } catch (error) {
             end((error as Error | undefined)?.name === 'TypeError' ? 'server' : 'page', false);

@@ -1,3 +1,4 @@
+import { NOOP_PACKET, isEngineIoPoll } from '../batches/engine-io';
 import type { Entry } from '../har/entry';
 import type { Origins } from '../har/format';
 import { NetworkError } from '../http/message';
@@ -102,7 +103,9 @@ export class Rehearsal {
           (racing.has(turn) || (overlap(turn, other) && other.digest === turn.digest)),
       );
     const nextOfKind = new Map(turns.map((turn) => [turn.previousOfKind, turn]));
-    return turns.every((turn) => this.#given.has(turn) || !turn.isAnswered || (!turn.isWrite && isByChance(turn)));
+    return turns.every(
+      (turn) => this.#given.has(turn) || !turn.isAnswered || isEmptyPoll(turn) || (!turn.isWrite && isByChance(turn)),
+    );
   }
 
   /** Whether a field of an answer differs only in what the page or a server makes anew in each run. */
@@ -124,6 +127,8 @@ export class Rehearsal {
 
   /** Returns how to compare the answers, if they are to be compared. */
   #ask(turn: Turn, isRacing: boolean): (() => void) | undefined {
+    if (isEmptyPoll(turn) && this.#old.turns.some(({ request }) => isEngineIoPoll(request)))
+      return void this.satisfied.set(turn, 'by a race');
     const { read } = this.rules;
     const sent = this.#serverValues.inOldValues(turn.request);
     const request = isFrame(sent) ? { ...sent, method: this.#socketsNow.get(turn.entry) ?? '' } : sent;
@@ -193,6 +198,12 @@ export class Rehearsal {
     const hasAny = ({ request }: Turn) => request.url.includes('REDACTED_') || request.body?.includes('REDACTED_');
     return (!hasAny(fresh) && !hasAny(old)) || secretsIn(fresh) === secretsIn(old);
   }
+}
+
+/** Whether there is one depends on how soon the upgrade came. */
+function isEmptyPoll(turn: Turn): boolean {
+  const ending = isEngineIoPoll(turn.request) ? turn.ending() : undefined;
+  return ending !== undefined && 'body' in ending && ending.body.equals(NOOP_PACKET);
 }
 
 function overlap(a: Turn, b: Turn): boolean {

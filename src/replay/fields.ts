@@ -3,6 +3,7 @@ import { groupBy } from '../base/collections';
 import { LIMITS } from '../base/limits';
 import { escapeRegExp } from '../base/text';
 import { fieldInCall, isCallOfBatch } from '../batches/batch';
+import { isEngineIo } from '../batches/engine-io';
 import { rpcCallIn } from '../batches/json-rpc';
 import { asText, contentTypeOf, isForm, unpacked } from '../http/body';
 import { isJsonDocument, jsonLeaves } from '../http/json-leaves';
@@ -103,6 +104,8 @@ export function fieldReader(
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
     if (query) addPairs(fields, 'query', new URLSearchParams(query));
+    // socket.io's cache-buster can be any word.
+    if (!isExact && fields.values.has('query.t') && isEngineIo(whole.url)) fields.values.delete('query.t');
     for (const [name, value] of Object.entries(request.headers)) {
       fields.values.set(`headers.${name}`, name === 'content-type' ? value.replace(/;\s*boundary=.*/i, '') : value);
     }

@@ -15,7 +15,7 @@ import type { Exchange } from './exchange';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
 import { warnOfRefusedLocalCall } from './local-calls';
-import { carriesMessages, logStream, openStream, withPageCopy } from './connections/streams';
+import { carriesMessages, logStream, openStream, withPageCopy, withTrueEnd } from './connections/streams';
 
 /** The browser's side of an exchange, from the pause to its one ending. It does not know who answers. */
 export class Delivery {
@@ -167,8 +167,9 @@ export class Delivery {
       let outcome = await live
         .complete(capture ? streamsCut : context.ended)
         .catch((error: unknown) => NetworkError.from(messageOf(error)));
-      const copy = capture && !live.onPiece && context.pages.takeCopy(exchange.request.url, capture.sentAt);
-      if (copy) outcome = await withPageCopy(outcome, live.response, copy);
+      const copy = capture && context.pages.takeCopy(exchange.request.url, capture.sentAt);
+      if (copy)
+        outcome = await (live.onPiece ? withTrueEnd(outcome, copy) : withPageCopy(outcome, live.response, copy));
       exchange.authorization = this.paused.authorization;
       if (capture) capture.outcome = outcome;
       if (!(outcome instanceof NetworkError) && outcome.flow?.end === 'broken') exchange.error ??= 'failed';

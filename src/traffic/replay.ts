@@ -1,4 +1,5 @@
 import { moment } from '../base/moment';
+import { NOOP_PACKET, isEngineIoPoll } from '../batches/engine-io';
 import { Entry } from '../har/entry';
 import { NetworkError, type HttpResponse } from '../http/message';
 import { Explained } from '../matching/explanation';
@@ -60,7 +61,11 @@ export async function replay(
   if (ending instanceof NetworkError) throw ending;
   if (ending.bodyMissing)
     throw new Explained(recording.explainEntry(entries[0]!, `cannot be served: ${ending.bodyMissing}`));
-  return playback.isAtOldOrigin ? withCors(request, ending) : ending;
+  const answer =
+    isEngineIoPoll(request) && playback.calls[0]!.choice.isRepeat
+      ? { ...ending, body: NOOP_PACKET, feed: undefined }
+      : ending;
+  return playback.isAtOldOrigin ? withCors(request, answer) : answer;
 }
 
 export async function replaySocket(

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { html, script } from '../support/server.js';
-import { api, app, driver, feature, needing, postJson, refusedWithout } from './support/world.js';
+import { api, app, driver, feature, needing, postJson, refusedWithout, warningsDuring } from './support/world.js';
 
 feature('The mock is applied');
 
@@ -127,9 +127,11 @@ needing('Mocks win over a service worker')(
     });
     assert.equal(await I.fetchText('/data'), 'cached');
     I.mockRequest('/data', 'mocked');
-    const got = await I.fetchText('/data');
+    let got;
+    const warnings = await warningsDuring(async () => (got = await I.fetchText('/data')));
     await I.inPage(() => window.registration.unregister());
     assert.equal(got, 'mocked');
+    assert.match(warnings, /worker\.js is bypassed[^]*serviceWorkers: 'keep'/);
   },
 );
 

@@ -73,6 +73,13 @@ export default class Page {
     return WebDriver ? WebDriver.browser.$(selector).click() : (Puppeteer ?? Playwright).page.click(selector);
   }
 
+  typeNatively(selector, text) {
+    const { Puppeteer, Playwright, WebDriver } = container.helpers();
+    return WebDriver
+      ? WebDriver.browser.$(selector).addValue(text)
+      : (Puppeteer ?? Playwright).page.type(selector, text);
+  }
+
   grabFetch(url) {
     return this.inPage((key) => window.started[key], url);
   }

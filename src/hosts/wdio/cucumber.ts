@@ -1,4 +1,5 @@
 import type { ScenarioName } from '../../session/scenario';
+import { printWarning } from '../call-site';
 import { examplesIn, titleOfSecretRow, type Example, type Feature } from '../gherkin';
 import { tellLauncher } from '../process-journal';
 import { excusing } from '../run-notes';
@@ -27,8 +28,10 @@ export class CucumberFramework implements Framework {
   install(): void {
     const { cycle } = this;
     verdicts.ofScenario = async (hasPassed) => {
-      const failure = await (hasPassed ? cycle.conclude() : cycle.fail());
-      if (failure) throw failure;
+      const failure = await (hasPassed ? cycle.conclude().catch((error: Error) => error) : cycle.fail());
+      // WebdriverIO's own output leaves a hook's error out.
+      if (failure) printWarning(failure.message);
+      if (failure && hasPassed) throw failure;
     };
     verdicts.ofRun = async () => {
       await cycle.end();

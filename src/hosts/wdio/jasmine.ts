@@ -1,5 +1,7 @@
 import path from 'node:path';
+import { messageOf } from '../../base/text';
 import type { ScenarioName } from '../../session/scenario';
+import { printWarning } from '../call-site';
 import { tellLauncher } from '../process-journal';
 import { excusing } from '../run-notes';
 import type { TestCycle } from '../test-cycle';
@@ -66,7 +68,9 @@ export class JasmineFramework implements Framework {
 
   async afterTest(hasPassed: boolean): Promise<void> {
     const failure = await (hasPassed ? this.cycle.conclude().catch((error: unknown) => error) : this.cycle.fail());
-    if (failure) this.#globals.fail(failure);
+    // WebdriverIO's own output has only the stack of what `fail` is given.
+    if (failure) printWarning(messageOf(failure));
+    if (failure && hasPassed) this.#globals.fail(failure);
   }
 
   async #end({ status }: Result): Promise<void> {

@@ -1,4 +1,3 @@
-import { isEngineIo } from '../../batches/engine-io';
 import { contentTypeOf } from '../../http/body';
 import { piecesOf } from '../../http/flow';
 import { NO_BODY, NetworkError, type HttpResponse } from '../../http/message';
@@ -64,7 +63,7 @@ export class GeneratedValues {
         put('inValues', field, secretsIn(value));
         continue;
       }
-      const role = field === 'query.t' && isEngineIo(turn.request.url) ? 'cache-buster' : roleOf(field);
+      const role = roleOf(field);
       put(
         'inValues',
         field,

@@ -85,7 +85,9 @@ export function isOfKind(slot: Slot, text: string, clock: Clock): boolean {
     case 'stamped':
       return STAMPED.test(text) && isNow(parseTime(text.slice(0, 13))!, clock);
     case 'any':
-      return /^[\w.~+/=-]{4,}$/.test(text) && (/\d/.test(text) || breaksIn(text) > 0);
+      return (
+        /^[\w.~+/=-]{4,}$/.test(text) && (/\d/.test(text) || breaksIn(text) > 0 || text.length === slot.text.length)
+      );
   }
 }
 

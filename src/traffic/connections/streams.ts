@@ -129,3 +129,13 @@ export async function withPageCopy(
   const body = copy.body.finish(contentTypeOf(head), isWhole && end === 'open' ? 'complete' : end, copy.startedAt);
   return { ...(outcome instanceof NetworkError ? head : outcome), ...body };
 }
+
+/** A stream that the browser reported as left open, if the page read it to its end. */
+export async function withTrueEnd(
+  outcome: HttpResponse | NetworkError,
+  copy: PageCopy,
+): Promise<HttpResponse | NetworkError> {
+  if (outcome instanceof NetworkError || outcome.flow?.end !== 'open') return outcome;
+  const isComplete = (await within(COPY_END_MS, copy.ended)) === 'complete';
+  return isComplete ? { ...outcome, flow: { ...outcome.flow, end: 'complete' } } : outcome;
+}

@@ -50,6 +50,7 @@ export class BidiRealms {
     const settings = {
       clockOffset: listener.pages.clockOffset(),
       copiesStreams: listener.isRecording(),
+      reportsEnds: false,
       reachesWorkers: false,
       messageBytes: LIMITS.messageBytes,
     };

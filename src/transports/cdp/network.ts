@@ -32,7 +32,11 @@ export class Network implements TargetListener {
   ) {
     this.targets = new Targets(browser, this, contextId);
     this.serviceWorkers = new ServiceWorkerWarnings(listener);
-    this.realms = new CdpRealms(listener.pages, () => this.targets.attached());
+    this.realms = new CdpRealms(
+      listener.pages,
+      () => listener.isRecording(),
+      () => this.targets.attached(),
+    );
   }
 
   watch(requestId: string, frameId: string): NetworkWatch {
@@ -86,6 +90,8 @@ export class Network implements TargetListener {
     this.realms.onTarget(target);
     // A worker that is registered and not running has no target.
     if (info.type === 'page') session.send('ServiceWorker.enable').catch(ignore);
+    // A page that is rendered ahead is loaded where we cannot pause it.
+    if (info.type === 'page') session.send('Page.setPrerenderingAllowed', { isAllowed: false }).catch(ignore);
     if (info.type === 'service_worker') this.#onServiceWorker();
   }
 

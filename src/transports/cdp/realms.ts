@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Protocol } from 'devtools-protocol';
 import { getOrAdd } from '../../base/collections';
 import { LIMITS } from '../../base/limits';
@@ -21,6 +22,7 @@ export class CdpRealms {
 
   constructor(
     private readonly listener: PageListener,
+    private readonly isRecording: () => boolean,
     private readonly attached: () => Promise<unknown> | undefined,
   ) {
     this.#settings = this.#currentSettings();
@@ -80,7 +82,7 @@ export class CdpRealms {
   async refresh(): Promise<void> {
     await this.installed();
     const settings = this.#currentSettings();
-    if (settings.clockOffset === this.#settings.clockOffset) return;
+    if (isDeepStrictEqual(settings, this.#settings)) return;
     this.#settings = settings;
     const renewed = [...this.#targets].flatMap(([target, installed]) => {
       const old = installed.scriptId?.then((identifier) =>
@@ -138,6 +140,7 @@ export class CdpRealms {
     return {
       clockOffset: this.listener.clockOffset(),
       copiesStreams: false,
+      reportsEnds: this.isRecording(),
       reachesWorkers: true,
       messageBytes: LIMITS.messageBytes,
     };

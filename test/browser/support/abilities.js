@@ -7,6 +7,8 @@ export const LACKING = {
   "Workers' requests": ['webdriver-bidi'],
   'Clicks and reloads': ['webdriver-bidi'],
   'Mocks win over a service worker': ['firefox', 'webdriver-bidi', 'playwright-route'],
+  'A mocked page reaches other local servers': ['playwright-route'],
+  "Resending with the browser's Basic credentials": ['firefox', 'webdriver-bidi', 'playwright-route'],
   'Distinct `abort` reasons': ['firefox', 'webdriver-bidi'],
   'Mocking `OPTIONS` preflights': ['firefox', 'playwright-route'],
   'Mocked and replayed redirects': ['webdriver-bidi', 'playwright-route'],

@@ -57,3 +57,12 @@ export async function recordThenReplay(I, act, options) {
   if (api.hits.length !== hits) throw new Error(`Replay went live: ${api.hits.slice(hits).map(({ url }) => url)}`);
   return { live, replayed };
 }
+
+/** What the helper prints while `act` runs. */
+export async function warningsDuring(act) {
+  const { warn } = console;
+  const printed = [];
+  console.warn = (message) => printed.push(message);
+  await act().finally(() => (console.warn = warn));
+  return printed.join('\n');
+}
