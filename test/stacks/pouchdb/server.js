@@ -9,7 +9,8 @@ const couch = expressPouchDB(PouchDB, { mode: 'minimumForPouchDB' });
 const allow = cors({ origin: process.env.APP_URL, credentials: true });
 
 await new PouchDB('groceries').bulkDocs([
-  { _id: 'bread', name: 'Bread', isBought: false },
+  // Lists are sorted by id, and these come after any UUID that the page makes.
+  { _id: 'loaf', name: 'Bread', isBought: false },
   { _id: 'milk', name: 'Milk', isBought: true },
 ]);
 

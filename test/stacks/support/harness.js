@@ -94,7 +94,7 @@ const passesIn = (output) => Number(/^ *(?:OK|FAIL) +\| (\d+) passed/m.exec(outp
  * `prepare` resolves with the app's `url`, and with `freshServer()`, which says how to start an untouched backend.
  */
 export function testStack(stack) {
-  const { name, secrets, prepare = singlePageApp, recordsAgainUnchanged = false } = stack;
+  const { name, secrets, prepare = singlePageApp } = stack;
   test(name, async (t) => {
     const backend = await new Backend().holdPort();
     const app = await prepare(stack, backend);
@@ -168,10 +168,9 @@ export function testStack(stack) {
     const first = recording;
     const needsRecording = { skip: !first && 'nothing was recorded' };
 
-    await t.test('records again against a new backend', needsRecording, async (t) => {
+    await t.test('records again against a new backend with no diff', needsRecording, async (t) => {
       await record(t, 'record-again');
-      t.diagnostic(recording.equals(first) ? 'the file is byte-identical' : 'the file changed');
-      if (recordsAgainUnchanged) assert.equal(String(recording), String(first));
+      assert.equal(String(recording), String(first));
     });
     await t.test('keeps secrets out of the recording and its report', needsRecording, checkRecording);
     await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', 0));
