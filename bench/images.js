@@ -19,6 +19,9 @@ export default async function ({ app, pages }) {
     },
     'no interception': () => {},
   };
+  // BASELINE names the index.mjs of another build, to compare with.
+  const baseline = process.env.BASELINE && (await import(process.env.BASELINE));
+  if (baseline) setUps['the other build'] = (page) => baseline.attach(page).mockRequest('/api/*', 200);
   const contenders = {};
   for (const [name, setUp] of Object.entries(setUps)) {
     const page = await pages.open('puppeteer', app.url);

@@ -15,16 +15,29 @@ export class Pages {
   }
 
   close() {
-    return Promise.all(this.#browsers.map((browser) => browser.close()));
+    return Promise.all(this.#browsers.splice(0).map((browser) => browser.close()));
   }
 }
 
 /** The floor: the browser target's Fetch domain and nothing else. */
 export async function interceptBare(page, command, paramsFor = () => ({})) {
   const session = await page.browser().target().createCDPSession();
-  session.on('Fetch.requestPaused', ({ requestId, request }) =>
-    session.send(command, { requestId, ...paramsFor(request) }).catch(() => {}),
-  );
+  session.on('Fetch.requestPaused', ({ requestId, request }) => {
+    const params = paramsFor(request);
+    session.send(params ? command : 'Fetch.continueRequest', { requestId, ...params }).catch(() => {});
+  });
+  await session.send('Fetch.enable');
+  await page.reload();
+}
+
+export async function readBare(page) {
+  const session = await page.browser().target().createCDPSession();
+  session.on('Fetch.requestPaused', async ({ requestId, responseStatusCode }) => {
+    if (!responseStatusCode)
+      return session.send('Fetch.continueRequest', { requestId, interceptResponse: true }).catch(() => {});
+    await session.send('Fetch.getResponseBody', { requestId }).catch(() => {});
+    await session.send('Fetch.continueResponse', { requestId }).catch(() => {});
+  });
   await session.send('Fetch.enable');
   await page.reload();
 }
@@ -33,11 +46,10 @@ export const FLOOR = 'bare `Fetch.fulfillRequest`';
 
 export function fulfilBare(page, jsonFor) {
   const responseHeaders = [{ name: 'content-type', value: 'application/json' }];
-  return interceptBare(page, 'Fetch.fulfillRequest', ({ url }) => ({
-    responseCode: 200,
-    responseHeaders,
-    body: btoa(jsonFor(url)),
-  }));
+  return interceptBare(page, 'Fetch.fulfillRequest', ({ url }) => {
+    const json = jsonFor(url);
+    return json && { responseCode: 200, responseHeaders, body: btoa(json) };
+  });
 }
 
 /** 1 kB as JSON. */

@@ -87,6 +87,17 @@ Scenario('A stateful backend', ({ I }) => {
   I.waitForDetached('#wishes li');
 });
 
+// The scenario plays the server's end of a WebSocket, one message at a time.
+Scenario('A live order status', ({ I }) => {
+  I.mockSocket('*/status');
+  I.amOnPage('/');
+  I.waitForText('Sencha');
+  I.click('Order');
+  I.seeMessage('*/status', { watch: 1001 });
+  I.pushMessage('*/status', { order: 1001, state: 'delayed' });
+  I.waitForText('Status: delayed');
+});
+
 // Change one field and keep the rest, live or replayed.
 Scenario('Changing a real response', ({ I }) => {
   I.modifyResponse('GET */teas', ({ body }) => ({ body: body.map((tea) => ({ ...tea, price: 0 })) }));
@@ -98,6 +109,7 @@ Scenario('Changing a real response', ({ I }) => {
 Scenario('Mocks from files', ({ I }) => {
   I.mockFromOpenApi('examples/openapi.yaml', { url: process.env.API_URL });
   I.mockFromFile('examples/mocks/shop.yaml');
+  I.mockSocket('*/status');
   I.amOnPage('/');
   I.waitForText('Genmaicha');
   I.click('Order');

@@ -26,5 +26,6 @@ Scenario('orders a tea', ({ I }) => {
   I.waitForText('Sencha');
   I.click('Order');
   I.waitForText('Order 1001 is on its way');
+  I.waitForText('Status: shipped');
   I.seeRequest({ url: 'POST */orders', body: { teaId: 1, quantity: 1 } }, { times: 1 });
 });

@@ -19,7 +19,7 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
   if (!run || run.unfit) {
     const cause = run
       ? `The last run cannot tell what is unused: ${run.unfit}.`
-      : `No test run has used ${displayPath(folder)} on this machine.`;
+      : `No CodeceptJS run has used ${displayPath(folder)} on this machine, nor has one of WebdriverIO or Playwright Test.`;
     throw new Error(`${cause} Run the whole suite until it passes, with no filter, then prune.`);
   }
   const recordings: { name: string; file: string }[] = [];

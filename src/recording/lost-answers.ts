@@ -1,5 +1,6 @@
 import type { Entry } from '../har/entry';
 import { NetworkError } from '../http/message';
+import type { Ending } from '../replay/turn';
 import { Rehearsal, type RehearsalRules } from './rehearsal';
 
 export interface LostAnswer {
@@ -10,8 +11,16 @@ export interface LostAnswer {
 /** The good answers that network errors would replace. A page may swallow those, so a run with no backend can pass. */
 export function lostAnswers(old: Entry[], attempted: Entry[], rules: RehearsalRules): LostAnswer[] {
   return [...new Rehearsal(old, attempted, rules).partners].flatMap(([fresh, before]) => {
-    const error = fresh.ending();
-    const isLost = fresh.isAnswered && error instanceof NetworkError && !(before.ending() instanceof NetworkError);
-    return isLost ? { old: before.entry, error } : [];
+    const error = fresh.isAnswered ? errorIn(fresh.ending()) : undefined;
+    return error && !errorIn(before.ending()) ? { old: before.entry, error } : [];
   });
+}
+
+/** A body that broke off counts as one. */
+export function errorIn(ending: Ending | undefined): NetworkError | undefined {
+  return ending instanceof NetworkError
+    ? ending
+    : ending?.flow?.end === 'broken'
+      ? new NetworkError('failed')
+      : undefined;
 }

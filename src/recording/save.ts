@@ -5,7 +5,6 @@ import { count, formatSize } from '../base/text';
 import { Entry } from '../har/entry';
 import { entryIdentity, type HarEntry, type Origins } from '../har/format';
 import { shareBody } from '../har/shared-bodies';
-import { NetworkError } from '../http/message';
 import { requestLine } from '../http/url';
 import type { FieldReader } from '../replay/fields';
 import { RECORD_AGAIN } from '../replay/miss-advice';
@@ -15,7 +14,7 @@ import { toEntries, type Capture } from './capture';
 import { moveRecording, underPresentOwner, type FormerName } from './former-name';
 import { noteGivenValues } from './given-values';
 import type { IgnoredParts } from './ignored-parts';
-import { lostAnswers } from './lost-answers';
+import { errorIn, lostAnswers } from './lost-answers';
 import { mergeEntries, type MergeRules } from './merge';
 import { updateRecording, type Undo } from './update';
 
@@ -120,7 +119,7 @@ async function entriesWithErrors(
   redactor: Redactor | undefined,
   read: FieldReader,
 ): Promise<Entry[]> {
-  if (!captures.some(({ outcome }) => outcome instanceof NetworkError && outcome.reason !== 'aborted')) return [];
+  if (!captures.some(({ outcome }) => (errorIn(outcome)?.reason ?? 'aborted') !== 'aborted')) return [];
   const all = captures.map((capture) => ({ ...capture, keepsFailures: true, beforePersist: undefined }));
   return toEntries(all, redactor, read, moment());
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import http from 'node:http';
 import { text } from 'node:stream/consumers';
+import { WebSocketServer } from 'ws';
 
 const TEAS = [
   { id: 1, name: 'Sencha', price: 7.5 },
@@ -36,7 +37,7 @@ export function createApi(onHit) {
     'POST /graphql': () => [200, { data: { reviews: [{ stars: 4, text: 'Grassy and bright' }] } }],
   };
 
-  return http.createServer(async (request, response) => {
+  const server = http.createServer(async (request, response) => {
     onHit();
     const { method, headers } = request;
     const { pathname, searchParams: query } = new URL(request.url, 'http://api');
@@ -53,4 +54,13 @@ export function createApi(onHit) {
     });
     response.end(JSON.stringify(answer));
   });
+  new WebSocketServer({ server, path: '/status' }).on('connection', (socket) => {
+    onHit();
+    socket.on('message', (message) => {
+      const { watch: order } = JSON.parse(message);
+      for (const state of ['packed', 'shipped']) socket.send(JSON.stringify({ order, state }));
+      socket.close(1000);
+    });
+  });
+  return server;
 }

@@ -64,7 +64,7 @@ Scenario('a page, a script and an image are mocked with no extra setting', async
   assert.equal(app.hits.length, 0);
 });
 
-Scenario('a new tab that fetches at once is mocked', async ({ I }) => {
+needing("A new tab's first request")('a new tab that fetches at once is mocked', async ({ I }) => {
   app.on('/', html(`${listens}`));
   app.on('/tab', html(`<script>${relays(`${api.url}/data`, 'opener.postMessage(text, "*")')}</script>`));
   I.mockRequest(`${api.url}/data`, 'mocked');

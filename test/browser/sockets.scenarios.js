@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { html, script } from '../support/server.js';
 import { connectionScenario as scenario, next, openSocket, send, workerScenario } from './support/connections.js';
-import { api, app, feature } from './support/world.js';
+import { api, app, feature, lacks } from './support/world.js';
 
 feature('Mocked sockets');
 
@@ -132,8 +132,16 @@ scenario('a page under a strict CSP gets its mock', async ({ I }) => {
 const inFrame = (src) => void document.body.append(Object.assign(document.createElement('iframe'), { src }));
 const PLACES = {
   'a frame': [scenario, inFrame, () => `${app.url}/child`],
-  'a cross-site frame': [scenario, inFrame, () => `http://localhost:${app.port}/child`],
-  'a new tab': [scenario, (url) => void (window.tab = open(url)), () => `${app.url}/child`],
+  'a cross-site frame': [
+    lacks("A cross-site frame's first request") ? xScenario : scenario,
+    inFrame,
+    () => `http://localhost:${app.port}/child`,
+  ],
+  'a new tab': [
+    lacks("A new tab's first request") ? xScenario : scenario,
+    (url) => void (window.tab = open(url)),
+    () => `${app.url}/child`,
+  ],
   'a worker': [workerScenario, (url) => void (window.worker = new Worker(url)), () => '/child.js'],
   'a module worker': [
     workerScenario,

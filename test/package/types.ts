@@ -26,6 +26,11 @@ I.mockRequest('POST', '/a', 201, ({ query }) => query.page);
 I.mockResponse(spec, reply, { times: 1 });
 I.mockSequence(spec, [503, reply], { whenExhausted: 'cycle' });
 I.mockServer((server) => server.get('/a').intercept((_, response) => void response.sendStatus(204)));
+I.mockServer((server) => server.get('/a').intercept((_, response) => response.status(200).json([])));
+I.startMocking('a', { mode: 'replay' });
+I.startMocking('a', config);
+declare const fromEnvironment: string | undefined;
+I.startMocking('a', { mode: fromEnvironment });
 I.modifyResponse(spec, ({ status }, { method }) => ({ status, body: method }));
 export const grabbed: SeenRequest[] = [
   await I.grabRequest(spec),
@@ -34,6 +39,10 @@ export const grabbed: SeenRequest[] = [
 ];
 export const made = [new MockRequest(config), new MockRequestService(config)];
 
+// @ts-expect-error: not a mode
+I.startMocking('a', { mode: 'replya' });
+// @ts-expect-error: not a mode
+attach({}, { mode: 'replya' });
 // @ts-expect-error: not a reason
 I.mockResponse('/a', { abort: 'reset' });
 // @ts-expect-error: not a part of a request

@@ -98,7 +98,7 @@ test('import makes a valid, redacted recording that replays at another origin, a
   const { fetch, replay, root } = fakeBrowser();
   writeFiles(root, { 'export.har': EXPORT });
   const output = await passes(cli(root, 'import', 'export.har', 'me', '--origin', 'app=https://shop.test'));
-  assert.match(output, /2 entries, 2 secrets redacted[^]*Left out 2[^]*logo: Some Tool did not save its body/);
+  assert.match(output, /3 entries, 2 secrets redacted[^]*Left out 1[^]*logo: Some Tool did not save its body/);
   const text = readFileSync(harFilesIn(root)[0], 'utf8');
   assert.doesNotMatch(text, /pl4nted/);
   await validate.har(JSON.parse(text));

@@ -41,12 +41,14 @@ for (const name of DOCS.filter((each) => each !== 'docs/recipes.md')) {
           [],
         );
       }
-      const { I, fetch, scenario } = docsProject(name);
+      const { I, fetch, scenario, openSocket } = docsProject(name);
       await scenario('docs', async () => {
         await I.mockRequest(['GET /api/users', '/api/orders'], []);
         await I.holdRequests('/api/search');
         await Promise.all([fetch('/api/users'), fetch('POST /api/orders', { body: { quantity: 2 } })]);
         void fetch('/api/search?q=tea');
+        await I.mockSocket('/live');
+        (await openSocket('/live')).send('{"type":"subscribe"}');
         await new AsyncFunction('I', code.replace(/^I\./gm, 'await I.'))(I);
       });
     });
@@ -56,6 +58,13 @@ for (const name of DOCS.filter((each) => each !== 'docs/recipes.md')) {
 test("the command line page's commands run", async () => {
   const { root } = docsProject('docs/cli.md');
   cpSync(path.join(ROOT, 'data'), path.join(root, 'data'), { recursive: true });
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.test', '-c', 'commit.gpgsign=false'];
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    [...author, 'commit', '-qm', 'test'],
+  ])
+    execFileSync('git', args, { cwd: root });
   const commands = blocksIn('docs/cli.md').flatMap(({ code }) => code.match(/(?<=^npx mock-request )[^#\n]+/gm) ?? []);
   assert.ok(commands.length >= 5);
   for (const command of commands) {
@@ -132,7 +141,7 @@ test('the committed recordings replay the examples with no API, on other ports',
   const output = await passes(
     run(process.execPath, ['node_modules/codeceptjs/bin/codecept.js', 'run'], { cwd: ROOT, env }),
   ).finally(site.stop);
-  assert.match(output, /OK +\| 14 passed/);
+  assert.match(output, /OK +\| 15 passed/);
 });
 
 test('the demo records, replays, says so, and leaves the checkout as it was', async () => {
@@ -140,7 +149,7 @@ test('the demo records, replays, says so, and leaves the checkout as it was', as
   const before = status();
   assert.match(
     await passes(run(process.execPath, ['scripts/demo.mjs'], { cwd: ROOT })),
-    /14 passed[^]*API stopped[^]*14 passed[^]*entries went into/,
+    /15 passed[^]*API stopped[^]*15 passed[^]*entries went into/,
   );
   assert.equal(status(), before);
 });

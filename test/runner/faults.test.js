@@ -69,12 +69,14 @@ for (const [kind, headers] of Object.entries({
   'of JSON': JSON_TYPE,
   'streamed as text': { 'content-type': 'text/plain' },
 })) {
-  test(`a body ${kind} that the backend breaks off is recorded as a failure, not as a shorter body`, async () => {
-    const { page, mock, saved } = await recordOn(shared);
+  test(`a body ${kind} that the backend breaks off fails in replay too, and is no shorter body`, async () => {
+    const { page, mock } = await recordOn(shared);
     app.on('/cut', (_, response) => void response.writeHead(200, headers).write('[1,', () => response.destroy()));
     assert.equal(await fetchIn(page, '/cut'), 'TypeError');
     await mock.stopMocking();
-    assert.deepEqual(saved(), ['/before 200', '/cut 0']);
+    await mock.startMocking('Test', { mode: 'replay' });
+    assert.equal(await fetchIn(page, '/cut'), 'TypeError');
+    await mock.stopMocking();
   });
 }
 
@@ -115,7 +117,7 @@ test('JSON with no length that is too large for one CDP message still reaches th
   assert.match(warn.mock.calls[0].arguments[0], /recorded without its body.*body size limit/);
 });
 
-test('JSON with no length that trickles in is recorded whole, unless it never ends', async () => {
+test('JSON with no length that trickles in is recorded whole, and as an open stream if it never ends', async () => {
   const { page, mock, recordingsDir } = await recordOn(shared);
   const open = {};
   for (const name of ['/slow', '/endless'])
@@ -127,8 +129,48 @@ test('JSON with no length that trickles in is recorded whole, unless it never en
   open['/slow'].end('2]');
   assert.equal(await slow, '[1,2]');
   await mock.stopMocking();
-  const { entries, _unanswered } = readLog(harFilesIn(recordingsDir)[0]);
-  assert.deepEqual([entries[1].response.content.text, _unanswered[0].request.url], ['[1,2]', `${app.url}/endless`]);
+  const { entries } = readLog(harFilesIn(recordingsDir)[0]);
+  assert.deepEqual(
+    entries.slice(1).map(({ response, _stream }) => [response.content.text, _stream?.end === 'open']),
+    [
+      ['[1,2]', false],
+      ['[1,', true],
+    ],
+  );
+});
+
+test('modifyResponse on a huge response with no length fails by name, and does not hang', async () => {
+  const { page, mock } = await recordOn(shared);
+  app.on('/huge', (_, response) => response.writeHead(200, JSON_TYPE).end(Buffer.alloc(200 * 1024 * 1024, '1')));
+  await mock.modifyResponse('/huge', ({ body }) => ({ body: [body] }));
+  assert.equal(await fetchIn(page, '/huge'), 'TypeError');
+  await assert.rejects(mock.stopMocking(), /cannot be changed: its body is over the body size limit/);
+});
+
+test('a second attach to a page whose first never stopped records real answers', async (t) => {
+  t.mock.method(console, 'warn', () => {});
+  const { page } = await recordOn(shared);
+  const recordingsDir = tempFolder();
+  const mock = attach(page, { mode: 'record', recordingsDir });
+  await mock.startMocking();
+  await fetchIn(page, '/second');
+  await mock.stopMocking();
+  assert.deepEqual(
+    readLog(harFilesIn(recordingsDir)[0]).entries.map(({ response }) => response.content.text),
+    ['live GET /second'],
+  );
+});
+
+test("mocking a page leaves the test's own permissions in force", async () => {
+  const { page, mock } = await recordOn(shared);
+  await page.browserContext().overridePermissions(app.url, ['geolocation']);
+  await mock.mockRequest('/page', '<p>mocked</p>');
+  await page.goto(`${app.url}/page`);
+  await mock.stopMocking();
+  assert.equal(
+    await page.evaluate(async () => (await navigator.permissions.query({ name: 'geolocation' })).state),
+    'granted',
+  );
 });
 
 test('an HttpOnly cookie is not saved when its browser context has closed before the save', async () => {

@@ -1,3 +1,4 @@
+import { PassThrough } from 'node:stream';
 import { NetworkError } from '../../dist/http/message.js';
 import { Session } from '../../dist/session/session.js';
 import { Steps } from '../../dist/steps/steps.js';
@@ -12,7 +13,13 @@ const toBytes = (body = '') =>
  * The real steps over a transport with no browser, for logic that no browser takes part in.
  * `backend` stands for the network: it gets a request and returns `{ status, headers, body }`.
  */
-export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], isDebugging = false, ...config } = {}) {
+export function fakeBrowser({
+  backend = () => ({ body: 'live' }),
+  socketBackend = (message) => [message],
+  jar = [],
+  isDebugging = false,
+  ...config
+} = {}) {
   const root = tempFolder();
   const warnings = [];
   const hits = [];
@@ -72,6 +79,35 @@ export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], isDe
     });
   }
 
+  /**
+   * Plays the page's end of a WebSocket. `next()` gives what happens next: a message, or `close <code>`. A socket that
+   * goes live is served by `socketBackend`, which gets each message and returns those that answer it.
+   */
+  async function openSocket(address) {
+    const url = address.startsWith('/') ? SITE.replace('http', 'ws') + address : address;
+    const happened = new PassThrough({ objectMode: true });
+    const events = happened[Symbol.asyncIterator]();
+    const next = async () => (await events.next()).value;
+    const tell = (message) => listener.pages.onPageMessage(realm, JSON.stringify({ ...message, id: 1 }));
+    let isLive = false;
+    const realm = {
+      async post({ type, data, code }) {
+        isLive ||= type === 'live';
+        if (type === 'live') tell({ type: 'opened', protocol: '' });
+        happened.write(type === 'data' ? data : type === 'end' ? `close ${code}` : 'open');
+      },
+    };
+    function send(data) {
+      tell({ type: 'sent', data });
+      for (const answer of isLive ? socketBackend(data) : []) {
+        tell({ type: 'received', data: answer });
+        happened.write(answer);
+      }
+    }
+    tell({ type: 'connect', url, protocols: [], isWebpackClient: false });
+    return { state: await next(), isLive, send, next, tell };
+  }
+
   const text = async (...call) => (await fetch(...call)).text;
   const json = async (...call) => JSON.parse(await text(...call));
 
@@ -99,6 +135,7 @@ export function fakeBrowser({ backend = () => ({ body: 'live' }), jar = [], isDe
     I,
     session,
     fetch,
+    openSocket,
     text,
     json,
     scenario,

@@ -19,9 +19,16 @@ function item(text, label, onClick) {
   return element;
 }
 
+function watchOrder(number) {
+  const socket = new WebSocket(`${window.API_URL.replace('http', 'ws')}/status`);
+  socket.onopen = () => socket.send(JSON.stringify({ watch: number }));
+  socket.onmessage = ({ data }) => ($('#order-state').textContent = `Status: ${JSON.parse(data).state}`);
+}
+
 async function order({ id }) {
   const { number } = await call('POST', '/orders', { teaId: id, quantity: 1 });
   $('#order').textContent = `Order ${number} is on its way`;
+  watchOrder(number);
   navigator.sendBeacon('/analytics/event', JSON.stringify({ event: 'order' }));
 }
 

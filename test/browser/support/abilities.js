@@ -4,6 +4,7 @@ export const DRIVERS = ['puppeteer', 'playwright', 'webdriver', 'firefox', 'webd
 /** What some drivers cannot do, and which. The suite skips by this table, and a test compares the docs with it. */
 export const LACKING = {
   "A cross-site frame's first request": ['webdriver-bidi'],
+  "A new tab's first request": ['webdriver-bidi'],
   "Workers' requests": ['webdriver-bidi'],
   'Clicks and reloads': ['webdriver-bidi'],
   'Mocks win over a service worker': ['firefox', 'webdriver-bidi', 'playwright-route'],

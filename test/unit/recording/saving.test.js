@@ -201,6 +201,20 @@ test('a folder that cannot be written fails the scenario', async () => {
   );
 });
 
+test('a recording of format 2 still replays', async () => {
+  const { json, text, openSocket, replay } = fakeBrowser({ recordingsDir: path.join(ROOT, 'test/fixtures/formats') });
+  const id = crypto.randomUUID();
+  const visit = async () => {
+    const before = [await json('/notes'), await json('/notes')];
+    await json(`PUT /notes/${id}`, { body: { text: 'tea' } });
+    const after = [await json('/notes'), (await text('/large')).length];
+    const socket = await openSocket('/chat');
+    socket.send('hello');
+    return [...before, ...after, socket.isLive, await socket.next()];
+  };
+  assert.deepEqual(await replay(visit, { name: 'version 2' }), [[], [], [id], 32768, false, 'got hello']);
+});
+
 test('a recording of format 1 still replays', async () => {
   const { fetch, replay } = fakeBrowser({
     recordingsDir: path.join(ROOT, 'test/fixtures/formats'),

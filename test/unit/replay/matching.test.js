@@ -229,3 +229,14 @@ test('a miss names a mock that was meant for the request, and why it did not ans
   );
   await assert.rejects(missOf('/api/teas', '/api/users'), ({ message }) => !message.includes('/api/teas'));
 });
+
+test('a key with a dot in it is not a path', async () => {
+  const { record, replay, text } = fakeBrowser();
+  await record(() => text('POST /a', { body: { a: { b: 1 } } }));
+  await assert.rejects(
+    replay(() => text('POST /a', { body: { 'a.b': 1 } })),
+    /No recorded response/,
+  );
+  await record(() => text('POST /a', { body: { 'a.b': 1 } }));
+  assert.equal(await replay(() => text('POST /a', { body: { 'a.b': 2 } }), { ignore: { body: ['a.b'] } }), 'live');
+});
