@@ -47,7 +47,10 @@ const layerRules = LAYERS.slice(1).map((layer, index) => {
 });
 
 const codeceptGlobals = Object.fromEntries(
-  ['Feature', 'Scenario', 'xScenario', 'Before', 'After', 'Data', 'session'].map((name) => [name, 'readonly']),
+  ['Feature', 'Scenario', 'xScenario', 'Before', 'After', 'Data', 'session', 'secret'].map((name) => [
+    name,
+    'readonly',
+  ]),
 );
 
 export default typescript.config(
@@ -63,6 +66,10 @@ export default typescript.config(
     rules: {
       // Heavy libraries are required where they are first needed, some from code that cannot await.
       '@typescript-eslint/no-require-imports': 'off',
+      // `String(value)` is meant: the platform's own APIs take whatever they are given that way.
+      '@typescript-eslint/no-base-to-string': 'off',
+      // Wire protocols separate their records with control characters.
+      'no-control-regex': 'off',
     },
   },
   {

@@ -58,7 +58,7 @@ export class CommittedFolder {
 
   #git(...args: string[]): Buffer | undefined {
     const { status, stdout, error } = spawnSync('git', args, { cwd: this.#cwd, maxBuffer: LIMITS.fileBytes });
-    if ((error as NodeJS.ErrnoException | undefined)?.code === 'ENOENT')
+    if (error && 'code' in error && error.code === 'ENOENT')
       throw new UsageError('diff needs git, which is not on the PATH.');
     if (error) throw error;
     return status === 0 ? stdout : undefined;

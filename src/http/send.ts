@@ -18,7 +18,7 @@ export async function sendFromNode(
   removed: string[] = [],
 ): Promise<HttpResponse> {
   const url = new URL(request.url);
-  const agent = proxy ? await proxyAgent(new URL(proxy), url) : false;
+  const agent = proxy ? proxyAgent(new URL(proxy), url) : false;
   const headers = withoutHeaders({ ...request.headers, 'accept-encoding': 'gzip, deflate, br' }, [
     'content-length',
     ...removed,
@@ -67,7 +67,7 @@ export async function sendFromNode(
   return { ...head, body: decompress(Buffer.concat(chunks), headerOf(head, 'content-encoding')) };
 }
 
-async function proxyAgent(proxy: URL, target: URL): Promise<http.Agent> {
+function proxyAgent(proxy: URL, target: URL): http.Agent {
   if (proxy.protocol.startsWith('socks'))
     return new (require('socks-proxy-agent') as typeof import('socks-proxy-agent')).SocksProxyAgent(proxy);
   if (target.protocol === 'https:')

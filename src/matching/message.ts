@@ -16,7 +16,7 @@ export function messageDifferences(wanted: unknown, data: string | Buffer): Diff
     return subsetDifferences('data', expected, parseMessage(data));
   return subsetDifferences(
     'data',
-    typeof expected === 'object' ? expected : String(expected as string),
+    typeof expected === 'object' ? expected : String(expected),
     expected instanceof Uint8Array ? toBuffer(data) : data.toString(),
   );
 }

@@ -73,7 +73,7 @@ export class Streams {
 
   #follow(responded: Promise<Response>, ...[input, init]: Parameters<typeof fetch>): Promise<Response> {
     const request = input as Partial<Request> | undefined;
-    const entry = { url: request?.url ?? String(input as unknown), reader: 'fetch' as const };
+    const entry = { url: request?.url ?? String(input), reader: 'fetch' as const };
     this.waiting.add(entry);
     return responded.then(
       (response) => {

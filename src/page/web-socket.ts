@@ -239,5 +239,5 @@ function contentOf(data: Data): string | Uint8Array | Promise<Uint8Array> {
   if (tag === '[object ArrayBuffer]') return new Uint8Array(data as ArrayBuffer);
   if (tag === '[object Blob]' || tag === '[object File]')
     return (data as Blob).arrayBuffer().then((bytes) => new Uint8Array(bytes));
-  return String(data as unknown);
+  return String(data);
 }

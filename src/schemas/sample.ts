@@ -1,4 +1,5 @@
 import vm from 'node:vm';
+import type * as Faker from 'json-schema-faker' with { 'resolution-mode': 'import' };
 import { isRecord } from '../base/checks';
 import { groupBy } from '../base/collections';
 import { branchesOf, normalise, partsOf, tagOf } from './json-schema';
@@ -16,11 +17,9 @@ const PLAIN_KEYWORD =
 const FORMATS = { byte: () => 'c2FtcGxl', duration: () => 'PT1H' };
 
 /** Jest refuses `import()` unless it is given a flag, and this library cannot be required. */
-function importOutsideSandbox(): Promise<
-  typeof import('json-schema-faker', { with: { 'resolution-mode': 'import' } })
-> {
+function importOutsideSandbox(): Promise<typeof Faker> {
   const options = { filename: __filename, importModuleDynamically: vm.constants.USE_MAIN_CONTEXT_DEFAULT_LOADER };
-  return vm.runInThisContext("import('json-schema-faker')", options) as ReturnType<typeof importOutsideSandbox>;
+  return vm.runInThisContext("import('json-schema-faker')", options) as Promise<typeof Faker>;
 }
 
 /** The generator does not know every rule, so its values are checked. Undefined, with the reason, if none is valid. */

@@ -51,7 +51,7 @@ export class Steps {
   stopMocking(options?: { save?: boolean }): Promise<void> {
     // A runner that is given this step as a hook passes it an argument of its own.
     return this._step((session) =>
-      session.stop(isRecord(options) && Object.getPrototypeOf(options)?.constructor.name === 'Object' ? options : {}),
+      session.stop(isRecord(options) && options.constructor?.name === 'Object' ? options : {}),
     );
   }
 

@@ -14,11 +14,7 @@ import type { MockRequestConfig } from '../../options/types';
 import type { ScenarioName } from '../../session/scenario';
 import { Session } from '../../session/session';
 import { boundSteps, type Steps } from '../../steps/steps';
-import {
-  playwrightBrowserTransport,
-  playwrightContextTransport,
-  type PlaywrightBrowser,
-} from '../../transports/drivers';
+import { playwrightBrowserTransport, playwrightContextTransport } from '../../transports/drivers';
 import { captureCallSite, printWarning } from '../call-site';
 import { TestCycle } from '../test-cycle';
 import { hookName, plainTitle, scenarioName } from '../test-names';
@@ -79,14 +75,12 @@ async function start(
   const { configFile, rootDir } = info.config;
   // A remote browser may be shared with other runs, so there only our own contexts are covered.
   const isOwnChromium = !isRemote && browser.browserType().name() === 'chromium';
-  const covering = (context: BrowserContext) => ({ key: context, open: playwrightContextTransport(context as never) });
+  const covering = (context: BrowserContext) => ({ key: context, open: playwrightContextTransport(context) });
   const host = {
     root: () => (configFile ? path.dirname(configFile) : rootDir),
     baseUrl: () => baseUrl,
     browsers: () =>
-      isOwnChromium
-        ? [{ key: browser, open: playwrightBrowserTransport(browser as unknown as PlaywrightBrowser) }]
-        : browser.contexts().map(covering),
+      isOwnChromium ? [{ key: browser, open: playwrightBrowserTransport(browser) }] : browser.contexts().map(covering),
     currentStep: captureCallSite,
     warn: printWarning,
     debugger: () => undefined,

@@ -13,7 +13,10 @@ interface World {
 }
 
 /** Cucumber's own `After` hook calls these, as only such a hook can fail a scenario. See cucumber-hooks.mts. */
-export const verdicts = { ofScenario: (_hasPassed: boolean) => Promise.resolve(), ofRun: () => Promise.resolve() };
+export const verdicts: { ofScenario(hasPassed: boolean): Promise<void>; ofRun(): Promise<void> } = {
+  ofScenario: () => Promise.resolve(),
+  ofRun: () => Promise.resolve(),
+};
 
 export class CucumberFramework implements Framework {
   /** By the id of their row or scenario. */
