@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { displayPath } from './read-file';
 
 const OUR_FOLDER = path.dirname(__dirname) + path.sep;
 
@@ -9,4 +10,9 @@ export function isOurs(place: string): boolean {
 
 export function ourVersion(): string {
   return (require('../../package.json') as { version: string }).version;
+}
+
+/** The last line of a failure. The docs are in the package, so this works with no network and for the version at hand. */
+export function helpLine(): string {
+  return `Causes and fixes: ${displayPath(path.join(OUR_FOLDER, '../docs/troubleshooting.md'))}`;
 }

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isOurs } from '../base/package';
+import { helpLine, isOurs } from '../base/package';
 import { displayPath } from '../base/read-file';
 
 /** The first place in a stack that is the user's own code, as `file:line`. */
@@ -17,6 +17,10 @@ export function captureCallSite(): () => string {
   return () => callSiteIn(here.stack);
 }
 
+let hasPointedToHelp = false;
+
 export function printWarning(message: string): void {
-  console.warn(`[MockRequest] ${message}`);
+  const needsHelp = !hasPointedToHelp && !message.includes(helpLine());
+  hasPointedToHelp = true;
+  console.warn(`[MockRequest] ${message}${needsHelp ? `\n${helpLine()}` : ''}`);
 }

@@ -84,7 +84,7 @@ export class Streams {
         const isFollowed =
           copiesStreams || (reportsEnds && /no-store/i.test(response.headers.get('cache-control') ?? ''));
         const mayBeStream = isFollowed && response.body && !response.headers.has('content-length');
-        return mayBeStream && response.status >= 200 && response.status < 600
+        return mayBeStream && mayHaveBody(response.status)
           ? this.#withBody(response, this.#copied(response))
           : response;
       },
@@ -141,4 +141,9 @@ export class Streams {
       });
     return like(new scope.Response(body, { status, statusText, headers }));
   }
+}
+
+/** Chromium gives a 204 an empty stream for a body, which `new Response` then refuses. */
+function mayHaveBody(status: number): boolean {
+  return status >= 200 && status < 600 && ![204, 205, 304].includes(status);
 }

@@ -21,14 +21,19 @@ export function reportAnsweredUploads(bridge: Bridge): void {
 function followUpload(scope: Scope, xhr: XMLHttpRequest, body: XMLHttpRequestBodyInit): void {
   const over = new AbortController();
   const options = { capture: true, signal: over.signal };
+  const report = (type: string, total: number) =>
+    xhr.upload.dispatchEvent(new scope.ProgressEvent(type, { lengthComputable: true, loaded: total, total }));
+  let hasProgressed = false;
+  xhr.upload.addEventListener('progress', () => (hasProgressed = true), options);
+  // Firefox reports the upload's end by itself, and only its progress is missing.
+  xhr.upload.addEventListener('load', ({ total }) => hasProgressed || report('progress', total), options);
   xhr.upload.addEventListener('loadend', () => over.abort(), options);
   const onState = () => {
     if (xhr.readyState < xhr.LOADING) return;
     over.abort();
     if (xhr.status === 0) return;
     const total = sizeOf(body);
-    for (const type of ['progress', 'load', 'loadend'])
-      xhr.upload.dispatchEvent(new scope.ProgressEvent(type, { lengthComputable: true, loaded: total, total }));
+    for (const type of ['progress', 'load', 'loadend']) report(type, total);
   };
   xhr.addEventListener('readystatechange', onState, options);
 }

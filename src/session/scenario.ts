@@ -1,3 +1,4 @@
+import { helpLine } from '../base/package';
 import { messageOf } from '../base/text';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
 import type { Mock } from '../mocks/mock';
@@ -117,7 +118,7 @@ export class Scenario {
     const { mask } = this;
     const texts = [...new Set(faults.map((fault) => formatExplanation(fault, mask)))];
     const more = texts.length > SHOWN_FAILURES ? [`And ${texts.length - SHOWN_FAILURES} more requests.`] : [];
-    return new Error([...texts.slice(0, SHOWN_FAILURES), ...more].join('\n\n'));
+    return new Error([...texts.slice(0, SHOWN_FAILURES), ...more, helpLine()].join('\n\n'));
   }
 
   /** Takes back what `stopMocking` saved earlier in the scenario. */

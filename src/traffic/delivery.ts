@@ -15,7 +15,7 @@ import type { Exchange } from './exchange';
 import { explainError } from './explain-error';
 import { sendLive } from './live';
 import { warnOfRefusedLocalCall } from './local-calls';
-import { carriesMessages, logStream, openStream, withPageCopy, withTrueEnd } from './connections/streams';
+import { logLiveStream, openStream, withPageCopy, withTrueEnd } from './connections/streams';
 
 /** The browser's side of an exchange, from the pause to its one ending. It does not know who answers. */
 export class Delivery {
@@ -117,8 +117,7 @@ export class Delivery {
     }
     const isFed = response.feed !== undefined && allowsBody(request.method, response.status);
     if (isFed) response = await openStream(response, this, this.context);
-    else if (live && answer.bodyMissing && carriesMessages(contentTypeOf(answer)))
-      live.onPiece?.(logStream(exchange, contentTypeOf(answer), this.context));
+    else if (live && answer.bodyMissing) logLiveStream(live, exchange, this.capture, this.context);
     this.#refuseIfSettled();
     // A stream that had to be given whole is known to its end by now.
     exchange.response = isFed && !response.feed ? { ...answer, body: response.body } : answer;

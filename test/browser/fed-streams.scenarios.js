@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
 import { script } from '../support/server.js';
 import { connectionScenario as scenario, next, openBody, openEvents, workerScenario } from './support/connections.js';
-import { api, app, feature, postJson, recordThenReplay } from './support/world.js';
+import { api, app, feature, lacks, postJson, recordThenReplay, refusedWithout } from './support/world.js';
 
 feature('Mocked and replayed streams');
 
@@ -92,6 +92,20 @@ scenario(
     assert.deepEqual(replayed, live);
   },
 );
+
+if (!lacks('WebSockets, streams and `clock`'))
+  refusedWithout(
+    'Messages of a stream that passes through',
+    /does not show a live stream/,
+    'the events of a live stream can be asserted on',
+    async ({ I }) => {
+      streaming('text/event-stream', 'data: hello\n\n');
+      I.startMocking('live', { mode: 'passthrough' });
+      await I.inPage(openEvents, `${api.url}/stream`);
+      await I.inPage(next);
+      await I.seeMessage(`${api.url}/stream`, 'hello', { from: 'server' });
+    },
+  );
 
 scenario('an answer that broke off does not look finished', async ({ I }) => {
   const stream = streaming('application/x-ndjson', '{"text":"Hel"}\n');

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { html, script } from '../support/server.js';
-import { api, app, feature, lacks, recording, replaying } from './support/world.js';
+import { api, app, driver, feature, lacks, recording, replaying } from './support/world.js';
 
 feature('The platform under mocking');
 
@@ -108,7 +108,7 @@ function serve() {
   const type = (value, body) => ({ headers: { 'content-type': value, 'cache-control': 'no-store' }, body });
   app.on('/text', { headers: { 'x-own': 'yes' }, body: 'Zoë' });
   app.on('/gzip', { headers: { 'content-encoding': 'gzip' }, body: gzipSync('unpacked') });
-  app.on('/empty', { status: 204 });
+  app.on('/empty', { status: 204, headers: { 'cache-control': 'no-store' } });
   app.on('/private', { status: 403, body: 'no' });
   app.on('/moved', { status: 302, headers: { location: '/text?moved' } });
   app.on('/range', { status: 206, headers: { 'content-range': 'bytes 1-2/4' }, body: 'bc' });
@@ -128,24 +128,29 @@ function serve() {
   app.on('/worker.js', script('fetch("/text?worker").then((response) => response.text()).then(postMessage)'));
 }
 
-/** Mocking turns the cache off, which these tell the server. docs/requests.md lists it. */
-const CACHE_HEADERS = ['cache-control', 'pragma', 'if-none-match', 'if-modified-since'];
+/** Mocking turns the cache off, and Firefox's `priority` depends on timing. docs/requests.md lists both. */
+const UNCOMPARED_HEADERS = ['cache-control', 'pragma', 'if-none-match', 'if-modified-since', 'priority'];
 
 function received() {
+  // Playwright's `route` answers every preflight itself.
+  const isCompared = ({ method }) => method !== 'OPTIONS' || driver !== 'playwright-route';
   return [app, api].flatMap((server) =>
-    server.hits.splice(0).map(({ method, url, headers, body }) => {
-      const boundary = /boundary=(.*)/.exec(headers['content-type'])?.[1];
-      const steady = (text) => (boundary ? text.replaceAll(boundary, '') : text);
-      const compared = Object.entries(headers).filter(
-        ([name]) => !CACHE_HEADERS.includes(name) && !(boundary && name === 'content-length'),
-      );
-      return {
-        method,
-        url,
-        headers: Object.fromEntries(compared.map(([name, value]) => [name, steady(value)])),
-        body: steady(body.toString('latin1')),
-      };
-    }),
+    server.hits
+      .splice(0)
+      .filter(isCompared)
+      .map(({ method, url, headers, body }) => {
+        const boundary = /boundary=(.*)/.exec(headers['content-type'])?.[1];
+        const steady = (text) => (boundary ? text.replaceAll(boundary, '') : text);
+        const compared = Object.entries(headers).filter(
+          ([name]) => !UNCOMPARED_HEADERS.includes(name) && !(boundary && name === 'content-length'),
+        );
+        return {
+          method,
+          url,
+          headers: Object.fromEntries(compared.map(([name, value]) => [name, steady(value)])),
+          body: steady(body.toString('latin1')),
+        };
+      }),
   );
 }
 
@@ -167,8 +172,13 @@ Scenario(
     };
     const off = await visit();
     assert.deepEqual([off.page.gzip.at(-1), off.page.image, off.page.noStore], ['unpacked', 7, 3]);
-    assert.deepEqual(await visit({ mode: 'passthrough' }), off);
-    assert.deepEqual(await visit(recording({ resourceTypes: 'all' })), off);
-    assert.deepEqual(await visit(replaying({ resourceTypes: 'all' })), { page: off.page, server: [] });
+    const assertLike = (actual, expected, mode) => {
+      for (const part of ['page', 'server'])
+        for (const key of Object.keys({ ...expected[part], ...actual[part] }))
+          assert.deepEqual([mode, key, actual[part][key]], [mode, key, expected[part][key]]);
+    };
+    assertLike(await visit({ mode: 'passthrough' }), off, 'passthrough');
+    assertLike(await visit(recording({ resourceTypes: 'all' })), off, 'record');
+    assertLike(await visit(replaying({ resourceTypes: 'all' })), { page: off.page, server: [] }, 'replay');
   },
 );

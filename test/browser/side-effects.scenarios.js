@@ -182,7 +182,7 @@ connectionScenario('a mocked XHR upload reports its progress, once', async ({ I 
     });
   I.mockRequest('POST', '/mocked', 200);
   for (const url of ['/live', '/mocked'])
-    assert.deepEqual(await I.inPage(upload, url), ['progress 5', 'load 5', 'loadend 5']);
+    assert.deepEqual([url, ...(await I.inPage(upload, url))], [url, 'progress 5', 'load 5', 'loadend 5']);
 });
 
 needing('Mocks win over a service worker')(

@@ -12,6 +12,6 @@ export function warnOfEscapedSocket(url: string, context: TrafficContext): void 
   const isRecorded = polly.mode !== 'passthrough' && !settings.allow?.matchConnection(view) && !isHotReload({ url });
   if (isNamed || isRecorded)
     context.warn(
-      `The WebSocket ${url.replace(/\?.*/, '')} went to its server: it was opened where mocking cannot reach. See docs/connections.md.`,
+      `The WebSocket ${url.replace(/\?.*/, '')} went to its server: it was opened where mocking cannot reach.`,
     );
 }

@@ -34,6 +34,7 @@ export interface PageCopy {
   body: FlowCopy;
   startedAt: number;
   ended: Promise<StreamEnd>;
+  isWatched?: boolean;
 }
 
 export interface PagesHandler {
@@ -52,6 +53,7 @@ export class Pages implements PageListener {
   readonly #lines = new Map<Realm, Map<number, Line>>();
   readonly #awaitedStreams = new Map<string, (line: Line) => void>();
   readonly #copies = new Map<string, PageCopy[]>();
+  readonly #awaitedCopies = new Map<string, ((piece: Buffer) => void)[]>();
   /** How many of the browser's own sockets we have asked for at each URL and not yet seen. */
   readonly #expected = new Map<string, number>();
 
@@ -77,7 +79,12 @@ export class Pages implements PageListener {
     lines.set(id, line);
     if (message.type === 'connect') this.handler.onSocket(message, line);
     else if (message.type === 'read') this.#awaitedStreams.get(message.stream)!(line);
-    else getOrAdd(this.#copies, message.url, () => []).push(copyFrom(line));
+    else {
+      const copy = copyFrom(line);
+      getOrAdd(this.#copies, message.url, () => []).push(copy);
+      const onPiece = this.#awaitedCopies.get(message.url)?.shift();
+      if (onPiece) watch(copy, onPiece);
+    }
   }
 
   onRealmGone(realm: Realm): void {
@@ -119,6 +126,13 @@ export class Pages implements PageListener {
     return name;
   }
 
+  /** Calls `onPiece` with each piece of the page's copy, which may have begun before the browser told of the response. */
+  watchCopy(url: string, sentAt: number, onPiece: (piece: Buffer) => void): void {
+    const copy = this.#copies.get(url)?.find(({ startedAt, isWatched }) => startedAt > sentAt && !isWatched);
+    if (copy) watch(copy, onPiece);
+    else getOrAdd(this.#awaitedCopies, url, () => []).push(onPiece);
+  }
+
   /** The page's copy of the response to a request that was sent at `sentAt`, if it makes one. */
   takeCopy(url: string, sentAt: number): PageCopy | undefined {
     const copies = this.#copies.get(url) ?? [];
@@ -130,8 +144,14 @@ export class Pages implements PageListener {
   clear(): void {
     for (const realm of [...this.#lines.keys()]) this.onRealmGone(realm);
     this.#copies.clear();
+    this.#awaitedCopies.clear();
     this.#expected.clear();
   }
+}
+
+function watch(copy: PageCopy, onPiece: (piece: Buffer) => void): void {
+  copy.isWatched = true;
+  copy.body.onPiece(onPiece);
 }
 
 function copyFrom(line: Line): PageCopy {

@@ -7,6 +7,8 @@ import { requestLine } from '../../http/url';
 import { encodeChunk, encodeEvent } from '../../mocks/stream-reply';
 import { EventStreamParser } from '../../page/event-stream';
 import { STREAM_MARKER, type Closing } from '../../page/protocol';
+import type { Capture } from '../../recording/capture';
+import type { LiveResponse } from '../../transports/transport';
 import type { TrafficContext } from '../context';
 import type { Delivery } from '../delivery';
 import type { Exchange } from '../exchange';
@@ -87,7 +89,7 @@ async function collect(response: HttpResponse, asker: Asker, context: TrafficCon
   if (end === 'broken') throw new NetworkError('failed');
   if (end === 'open' || isEventStream(type)) {
     context.warn(
-      `The stream ${requestLine(exchange.request, context.settings.baseUrl)} cannot be given to the page piece by piece, or be kept open: it was not asked for with a fetch or an EventSource that mocking can reach. See docs/connections.md.`,
+      `The stream ${requestLine(exchange.request, context.settings.baseUrl)} cannot be given to the page piece by piece, or be kept open: it was not asked for with a fetch or an EventSource that mocking can reach.`,
     );
   }
   if (end === 'open' && pieces.length === 0) return asker.leavePending();
@@ -95,7 +97,7 @@ async function collect(response: HttpResponse, asker: Asker, context: TrafficCon
 }
 
 /** Makes the exchange a connection. Returns what to call with each piece, which logs the messages in it. */
-export function logStream(exchange: Exchange, type: string, context: TrafficContext): (piece: Buffer) => void {
+function logStream(exchange: Exchange, type: string, context: TrafficContext): (piece: Buffer) => void {
   const connection = context.log.connect(exchange);
   const [decoder, events] = [new TextDecoder(), new EventStreamParser()];
   const isText = /^text\/|json/i.test(type);
@@ -112,8 +114,23 @@ export function logStream(exchange: Exchange, type: string, context: TrafficCont
   };
 }
 
+/** Only CDP shows a live body's pieces. Elsewhere the page passes them on, and only while they are being recorded. */
+export function logLiveStream(
+  live: LiveResponse,
+  exchange: Exchange,
+  capture: Capture | undefined,
+  context: TrafficContext,
+): void {
+  const type = contentTypeOf(live.response);
+  if (!carriesMessages(type)) return;
+  if (live.onPiece) return live.onPiece(logStream(exchange, type, context));
+  if (!isStreamType(type)) return;
+  if (capture) context.pages.watchCopy(exchange.request.url, capture.sentAt, logStream(exchange, type, context));
+  else context.log.connect(exchange).incomplete = 'this browser does not show a live stream. Mock it, or replay it';
+}
+
 /** An ordinary JSON answer may come in pieces too, and those are no messages. */
-export function carriesMessages(type: string): boolean {
+function carriesMessages(type: string): boolean {
   return isStreamType(type) || /^text\/plain/i.test(type);
 }
 

@@ -4,6 +4,7 @@ import { moment } from '../../base/moment';
 import { deferred, ignore } from '../../base/waiting';
 import { fromWire } from '../../http/header-bytes';
 import {
+  NO_BODY,
   NetworkError,
   isRedirect,
   missingBody,
@@ -146,10 +147,17 @@ export class BidiRequest implements PausedRequest {
       if (!last?.response) return missingBody('WebDriver BiDi gives a body only once the page has read all of it');
       if (Number(last.response.content?.size) > LIMITS.bodyBytes) return missingBody(BODY_TOO_LARGE);
       const bytes = await this.#data('response');
-      return bytes
+      const body = bytes
         ? exactBody(toBuffer(bytes), head, bytes.type === 'string')
         : missingBody('the browser withheld its body');
+      return body.bodyMissing && this.#isOpaque ? { body: NO_BODY, bodyMissing: undefined } : body;
     });
+  }
+
+  /** Firefox drops the body of a `no-cors` fetch from another origin. The page cannot read it either, so nothing is lost. */
+  get #isOpaque(): boolean {
+    const { 'sec-fetch-mode': mode, 'sec-fetch-site': site } = this.request.headers;
+    return this.resourceType === 'xhr' && mode === 'no-cors' && site !== 'same-origin';
   }
 
   async #data(dataType: 'request' | 'response'): Promise<Bytes | undefined> {
