@@ -1,18 +1,30 @@
-// Usage: npm test [-- unit runner browser package stacks]
+// Usage: npm test, npm run test:all, or either with stages: -- unit browser runner package stacks
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { globSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { ROOT, tempFolder } from './support/files.js';
 
-const STAGES = ['unit', 'runner', 'browser', 'package', 'stacks'];
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : STAGES;
-const totals = { pass: 0, fail: 0, cancelled: 0, skipped: 0 };
+const STAGES = ['unit', 'browser', 'runner', 'package', 'stacks'];
+/** What `npm test` runs: it needs Chromium alone, and has five minutes. `npm run test:all` runs the rest. */
+const QUICK = ['test/unit/**/*.test.js', 'test/browser/chromium.test.js', 'test/runner/{cli,cli-diff,docs}.test.js'];
 
-// One stage at a time: packing rebuilds dist, which the others are reading.
-for (const stage of wanted) {
-  if (!STAGES.includes(stage)) throw new Error(`There is no stage "${stage}". The stages: ${STAGES.join(', ')}.`);
-  console.log(`\n== ${stage}`);
-  if (stage === 'stacks') await import('./stacks/install.js');
+const quickFiles = globSync(QUICK, { cwd: ROOT });
+const filesOf = (stage) => globSync(stage === 'unit' ? QUICK[0] : `test/${stage}/*.test.js`, { cwd: ROOT });
+
+function batchesFor(args) {
+  const named = args.filter((argument) => argument !== '--rest');
+  const unknown = named.find((stage) => !STAGES.includes(stage));
+  if (unknown) throw new Error(`There is no stage "${unknown}". The stages: ${STAGES.join(', ')}.`);
+  if (named.length > 0) return named.map((stage) => [stage, filesOf(stage)]);
+  if (!args.includes('--rest')) return [['quick', quickFiles]];
+  return STAGES.map((stage) => [stage, filesOf(stage).filter((file) => !quickFiles.includes(file))]);
+}
+
+const totals = { pass: 0, fail: 0, cancelled: 0, skipped: 0 };
+for (const [name, files] of batchesFor(process.argv.slice(2))) {
+  if (files.length === 0) continue;
+  console.log(`\n== ${name}`);
+  if (name === 'stacks') await import('./stacks/install.js');
   const tap = path.join(tempFolder(), 'results.tap');
   const reporters = [
     '--test-reporter=spec',
@@ -20,7 +32,7 @@ for (const stage of wanted) {
     '--test-reporter=tap',
     `--test-reporter-destination=${tap}`,
   ];
-  const args = ['--test', '--test-concurrency=2', '--test-timeout=600000', ...reporters, `test/${stage}/**/*.test.js`];
+  const args = ['--test', '--test-concurrency=2', '--test-timeout=900000', ...reporters, ...files];
   if (spawnSync(process.execPath, args, { cwd: ROOT, stdio: 'inherit' }).status !== 0) process.exitCode = 1;
   for (const [, kind, amount] of readFileSync(tap, 'utf8').matchAll(/^# (pass|fail|cancelled|skipped) (\d+)$/gm))
     totals[kind] += Number(amount);

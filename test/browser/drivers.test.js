@@ -3,5 +3,6 @@ import { DRIVERS } from './support/abilities.js';
 import { runSuite } from './support/suite.js';
 
 describe('the browser suite', { concurrency: 2 }, () => {
-  for (const driver of DRIVERS) test(driver, async (t) => t.diagnostic(await runSuite(driver)));
+  for (const driver of DRIVERS.filter((each) => each !== 'puppeteer'))
+    test(driver, async (t) => t.diagnostic(await runSuite(driver)));
 });

@@ -3,11 +3,17 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import typescript from 'typescript';
-import { chromeCapabilities, driverHelper, startChromedriver } from '../support/drivers.js';
 import { filesIn, startDocsApp } from '../support/docs.js';
 import { ROOT, writeFiles } from '../support/files.js';
 import { install, pack, recordAndReplay } from '../support/install.js';
 import { fails, passes, run } from '../support/run.js';
+import {
+  followGuide,
+  recordAndReplayWith,
+  runPlaywrightExample,
+  runUnitRunnerRecipe,
+  runWdioExample,
+} from './examples.js';
 
 const tarball = await pack();
 const app = await startDocsApp();
@@ -17,9 +23,10 @@ const asHere = (...names) => names.map((name) => `${name}@${devDependencies[name
 
 test('the packed package, with the current CodeceptJS, Puppeteer and WebdriverIO', async (t) => {
   const wdio = asHere('webdriverio', '@wdio/cli', '@wdio/local-runner', '@wdio/mocha-framework');
-  const project = await install({ ...readme, ...filesIn('docs/drivers.md', app.url) }, [
+  const project = await install({ ...readme, ...filesIn('docs/runners.md', app.url) }, [
     tarball,
-    ...asHere('codeceptjs', 'puppeteer'),
+    ...asHere('codeceptjs', 'puppeteer', '@playwright/test'),
+    'vitest@5.1.2',
     ...wdio,
   ]);
   const { cwd, npx } = project;
@@ -30,19 +37,13 @@ test('the packed package, with the current CodeceptJS, Puppeteer and WebdriverIO
     assert.match(await passes(npx(['mock-request', 'list'])), /^users +1 /m),
   );
 
-  await t.test("the drivers page's attach and WebdriverIO examples run", async () => {
-    await passes(npx(['node', 'script.js']));
-    const here = {
-      hostname: '127.0.0.1',
-      port: await startChromedriver(),
-      capabilities: [chromeCapabilities],
-      logLevel: 'error',
-    };
-    writeFiles(cwd, {
-      'here.conf.js': `import { config as base } from './wdio.conf.js'; export const config = { ...base, ...${JSON.stringify(here)} };`,
-    });
-    assert.match(await passes(npx(['wdio', 'run', 'here.conf.js'])), /1 passed/);
-  });
+  await t.test('the guide works as written', () => followGuide(project));
+  await t.test('the attach example runs', () => passes(npx(['node', 'script.js'])));
+  await t.test('the WebdriverIO example runs', () => runWdioExample(project));
+  await t.test('the Playwright Test example runs', () => runPlaywrightExample(project));
+  await t.test('the Vitest recipe records and replays', () =>
+    runUnitRunnerRecipe(project, app, ['vitest', 'run', '--globals', 'users.test.js']),
+  );
 
   await t.test('codeceptjs def gives I the steps with their doc comments, and the types hold', async () => {
     await passes(npx(['codeceptjs', 'def']));
@@ -83,22 +84,15 @@ test('the packed package, with the current CodeceptJS, Puppeteer and WebdriverIO
 });
 
 test('the packed package, with webdriverio 10 and Puppeteer 25', async () => {
-  const project = await install(readme, [tarball, ...asHere('codeceptjs'), 'webdriverio@10.2.0', 'puppeteer@25']);
+  const project = await install(readme, [tarball, ...asHere('codeceptjs'), 'webdriverio@10.2.0', 'puppeteer@25.19.0']);
   await recordAndReplay(project, app);
-  const helpers = {
-    ...(await driverHelper('webdriver', { url: app.url })),
-    MockRequest: { require: 'codeceptjs-mock-request', mode: 'replay' },
-  };
-  writeFiles(project.cwd, {
-    'webdriver.conf.js': `export const config = ${JSON.stringify({ tests: './*_test.js', output: './output', helpers })};`,
-  });
-  await recordAndReplay(project, app, ['-c', 'webdriver.conf.js']);
+  await recordAndReplayWith('webdriver', project, app);
 });
 
 test('the packed package, with CodeceptJS 3.7, a CommonJS config and Puppeteer 24, on Node 20', async () => {
   const config = readme['codecept.conf.js'].replace('export const config', 'exports.config');
   const files = { ...readme, 'package.json': { allowScripts: { node: true } }, 'codecept.conf.js': config };
-  const project = await install(files, [tarball, 'codeceptjs@3.7', 'puppeteer@24', 'node@20']);
+  const project = await install(files, [tarball, 'codeceptjs@3.7.9', 'puppeteer@24.43.1', 'node@20.20.2']);
   const { cwd, npx } = project;
   assert.match(await passes(npx(['node', '--version'])), /^v20\./);
   await recordAndReplay(project, app);

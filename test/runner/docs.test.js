@@ -9,7 +9,7 @@ import { STEP_NAMES } from '../../dist/steps/steps.js';
 import { generatedDocs } from '../../scripts/docs.mjs';
 import { startSite } from '../app/index.js';
 import { DRIVERS, LACKING } from '../browser/support/abilities.js';
-import { DOCS, blocksIn, filesIn, readDoc } from '../support/docs.js';
+import { DOCS, anchorsIn, blocksIn, filesIn, readDoc } from '../support/docs.js';
 import { SITE, fakeBrowser, foreignHar } from '../support/fake-browser.js';
 import { ROOT, writeFiles } from '../support/files.js';
 import { cli, passes, run } from '../support/run.js';
@@ -96,12 +96,27 @@ test('the docs name every step, option and limit, and link only to what exists',
     stated,
   );
   for (const name of DOCS) {
-    const links = readDoc(name).match(/(?<=\]\()(?!http)[^)#]+/g) ?? [];
-    assert.deepEqual(
-      links.filter((link) => !existsSync(path.join(ROOT, path.dirname(name), link))),
-      [],
-    );
+    const isBroken = (link) => {
+      const [file, anchor] = link.split('#');
+      const target = file ? path.join(path.dirname(name), file) : name;
+      return !existsSync(path.join(ROOT, target)) || (anchor !== undefined && !anchorsIn(target).includes(anchor));
+    };
+    assert.deepEqual((readDoc(name).match(/(?<=\]\()(?!http)[^)]+/g) ?? []).filter(isBroken), []);
   }
+});
+
+test('each message on the troubleshooting page is one that the source has', () => {
+  const source = readdirSync(path.join(ROOT, 'src'), { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => readDoc(`src/${name}`))
+    .join('');
+  const headings = readDoc('docs/troubleshooting.md').match(/^### .*/gm);
+  const messages = headings.flatMap((heading) => [...heading.matchAll(/`(.+?)`/g)].map(([, message]) => message));
+  assert.ok(messages.length >= headings.length);
+  assert.deepEqual(
+    messages.filter((message) => !source.includes(message)),
+    [],
+  );
 });
 
 test("the table of what works where agrees with the suite's skips", () => {

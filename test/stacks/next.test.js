@@ -2,7 +2,8 @@ import { cpSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { tempFolder, writeFiles } from '../support/files.js';
 import { passes, run } from '../support/run.js';
-import { STACKS, testStack } from './support/harness.js';
+import { testStack } from './support/harness.js';
+import { STACKS } from './support/project.js';
 
 const NEXT = path.join(STACKS, 'node_modules/next/dist/bin/next');
 const env = { NEXT_TELEMETRY_DISABLED: '1' };

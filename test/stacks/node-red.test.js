@@ -1,7 +1,8 @@
 import { copyFileSync } from 'node:fs';
 import path from 'node:path';
 import { tempFolder } from '../support/files.js';
-import { STACKS, testStack } from './support/harness.js';
+import { testStack } from './support/harness.js';
+import { STACKS } from './support/project.js';
 
 const RED = path.join(STACKS, 'node_modules/node-red/red.js');
 const SETTINGS = path.join(STACKS, 'node-red/settings.cjs');

@@ -6,12 +6,23 @@ import { TestServer, html } from './server.js';
 
 export const DOCS = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(path.join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
 
 export const readDoc = (name) => readFileSync(path.join(ROOT, name), 'utf8');
+
+export function anchorsIn(name) {
+  const headings = readDoc(name).match(/(?<=^#+ ).*/gm);
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+}
 
 /** A page's code blocks. One that starts with a comment such as `// a_test.js` is a whole file of that name. */
 export function blocksIn(name) {

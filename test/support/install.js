@@ -8,6 +8,9 @@ import { passes, run } from './run.js';
 
 const env = browserEnv();
 
+/** Dependencies of dependencies resolve as on this day, so that a later release elsewhere cannot break these tests. */
+const REGISTRY_AS_OF = '2026-12-20';
+
 /** The checkout as it stands, without what git ignores. */
 export function copyCheckout() {
   const copy = tempFolder();
@@ -33,12 +36,20 @@ export async function pack() {
 export async function install(files, packages) {
   const cwd = tempFolder(files);
   await passes(
-    run('npm', ['install', '--save-dev', '--strict-peer-deps', '--loglevel=error', ...packages], {
-      cwd,
-      env,
-    }),
+    run(
+      'npm',
+      ['install', '--save-dev', '--strict-peer-deps', '--loglevel=error', `--before=${REGISTRY_AS_OF}`, ...packages],
+      {
+        cwd,
+        env,
+      },
+    ),
   );
-  return { cwd, npx: (args, more) => run('npx', ['--no', '--', ...args], { cwd, env: { ...env, ...more } }) };
+  return { cwd, npx: npxIn(cwd) };
+}
+
+export function npxIn(cwd) {
+  return (args, more) => run('npx', ['--no', '--', ...args], { cwd, env: { ...env, ...more } });
 }
 
 /** The README's two commands: record against the app, then replay with none of its API calls reaching it. */

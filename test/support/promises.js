@@ -56,7 +56,8 @@ export function testPromises(names) {
       });
 
       await t.test('a failed test leaves its recording alone', async () => {
-        assert.match(await fails(run({ MOCK_MODE: 'record', FAILS: '1' }, 'tagged')), /Fails on purpose/);
+        // Under Jasmine, WebdriverIO prints an error's stack without its message.
+        assert.match(await fails(run({ MOCK_MODE: 'record', FAILS: '1' }, 'tagged')), /Fails on purpose|at last /);
         assert.deepEqual(saved(), recorded);
       });
 

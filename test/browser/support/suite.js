@@ -1,11 +1,12 @@
-import assert from 'node:assert/strict';
 import { ROOT } from '../../support/files.js';
-import { passes, run } from '../../support/run.js';
+import { run } from '../../support/run.js';
 
-/** Resolves with CodeceptJS's summary, or rejects with all of its output. */
+/** Resolves with CodeceptJS's summary, or rejects with the scenarios that failed. */
 export async function runSuite(DRIVER) {
   const args = ['node_modules/codeceptjs/bin/codecept.js', 'run', '-c', 'test/browser/codecept.conf.js'];
-  const output = await passes(run(process.execPath, args, { cwd: ROOT, env: { DRIVER } }));
-  assert.match(output, /OK +\| [1-9]\d* passed/);
-  return /OK +\| (.*)/.exec(output)[1];
+  const { code, output } = await run(process.execPath, args, { cwd: ROOT, env: { DRIVER } });
+  const summary = /OK +\| ([1-9]\d* passed.*)/.exec(output)?.[1];
+  // A run that crashed has no list of failures, and then all of its output may matter.
+  if (code !== 0 || !summary) throw new Error(output.slice(Math.max(0, output.indexOf('-- FAILURES'))));
+  return summary;
 }

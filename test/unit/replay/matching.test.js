@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { test } from 'node:test';
 import { SITE, fakeBrowser } from '../../support/fake-browser.js';
 import { editLog, harFilesIn } from '../../support/files.js';
@@ -52,7 +53,9 @@ test('a miss names the file, the closest entry, the field, both values and the f
   recording  ${harFilesIn(root)[0]} (2 entries)
   closest    POST /api/search
              body.ts  recorded 1700000000, sent 1700000099
-  If ts changes on every run, set ignore: { body: ['ts'] }. Otherwise record again with MOCK_MODE=record.`;
+  If ts changes on every run, set ignore: { body: ['ts'] }. Otherwise record again with MOCK_MODE=record.
+
+Causes and fixes: ${path.join('docs', 'troubleshooting.md')}`;
   await assert.rejects(
     replay(() => fetch('POST /api/search', { body: { q: 'tea', ts: 1700000099 } })),
     { message },
