@@ -43,8 +43,8 @@ export function asMarkdown(recordings: RecordingChange[], base: string): string 
 function headline({ request, status, sent, scenario }: EntryChange, all: EntryChange[]): string {
   const isShared = all.some((other) => other.scenario !== scenario);
   const parts = [
-    request,
-    sent && shorten(sent, SHOWN_LENGTH),
+    shorten(request, 2 * SHOWN_LENGTH),
+    sent && shorten(sent.replace(/\s+/g, ' '), SHOWN_LENGTH),
     status && `➞ ${status}`,
     isShared && scenario && `in "${scenario}"`,
   ];

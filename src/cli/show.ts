@@ -62,7 +62,7 @@ export function show(folder: string, wanted: string, html: string | boolean | un
   }));
   const rows = entries.map(({ method, url, status, error, bytes, recordedAt, scenario }, index) => [
     String(index + 1),
-    `${method} ${url}`,
+    shorten(`${method} ${url}`, 100),
     String(status ?? error),
     status && error ? 'no body' : formatSize(bytes),
     formatAge(Date.parse(recordedAt ?? '')),

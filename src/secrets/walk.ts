@@ -19,6 +19,8 @@ const BUNDLE_LENGTH = 200_000;
 const RECORD = /[^\r\n\x1e]+/g;
 const JSON_SCRIPT = /(<script\b[^<>]{0,200}json[^<>]{0,200}>)([^<]+)/gi;
 const QUOTED_URL = /(?<=["'])(?:\w{2,5}:\/)?\/[^\s"'<>?]{0,2000}\?[^\s"'<>\\]{1,4000}(?=["'])/g;
+/** A JSON string or a plain text can hold a program: a source map, a plugin, a file in an editor. */
+const SOURCE_CODE = /\bfunction\b[\w$ *]{0,60}\([^()]{0,200}\)\s?\{|\)\s?=>|\b(?:var|let|const) [\w$]{1,60} ?=/;
 const BASE64_PAIR = /(^|,\s*)([\w.-]+) ([A-Za-z\d+/]+={0,2})(?=,|$)/g;
 const BESIDE_OAUTH_CODE = /(^|[?&#"])(state|session_state|iss|scope|redirect_uri|client_id|code_verifier)["=]/;
 
@@ -144,7 +146,10 @@ function walkText(text: string, visitor: Visitor, depth: number, isCode = false)
     : text.replace(GRAPHQL_ARGUMENT, (_, name: string, between: string, value: string) => {
         return `${name}${between}${visitor.named('field', [name], value, false) ?? value}"`;
       });
-  return visitor.text(walked.includes('=') ? walkPairs(walked, URL_PAIRS, visitor, depth) : walked);
+  if (!walked.includes('=')) return visitor.text(walked);
+  return visitor.text(
+    SOURCE_CODE.test(walked) ? walkUrlsInCode(walked, visitor, depth) : walkPairs(walked, URL_PAIRS, visitor, depth),
+  );
 }
 
 /** JSON in lines, or behind a prefix such as `42` or `1:`. Whatever else is there may hold assignments. */
@@ -159,13 +164,17 @@ function walkRecords(text: string, visitor: Visitor, depth: number): string {
 }
 
 function walkCode(code: string, visitor: Visitor, depth: number): string {
-  const inCode: Visitor = { ...visitor, named: (_, path, value) => visitor.assigned(path.at(-1)!, value) };
   const walked = !/^\s*</.test(code)
     ? code
     : walkTags(code, visitor).replace(JSON_SCRIPT, (all, tag: string, json: string) =>
         isJsonDocument(json) ? tag + walkJson(json, visitor, depth).replaceAll('<', '\\u003c') : all,
       );
-  return walkAssignments(walked, visitor).replace(QUOTED_URL, (url) => walkUrl(url, inCode, depth + 1));
+  return walkUrlsInCode(walkAssignments(walked, visitor), visitor, depth);
+}
+
+function walkUrlsInCode(code: string, visitor: Visitor, depth: number): string {
+  const inCode: Visitor = { ...visitor, named: (_, path, value) => visitor.assigned(path.at(-1)!, value) };
+  return code.replace(QUOTED_URL, (url) => walkUrl(url, inCode, depth + 1));
 }
 
 function walkJson(json: string, visitor: Visitor, depth: number): string {

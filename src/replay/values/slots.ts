@@ -1,7 +1,7 @@
 import { PLACEHOLDER } from '../../secrets/placeholder';
 import type { Role } from './field-names';
 import { breakRate, breaksIn, isVaried, placesThatDiffer, textInBase64 } from './randomness';
-import { EPOCH_TIME, ISO_TIME, isNow, offsetFromNow, parseTime, type Clock } from './times';
+import { COMPACT_TIME, EPOCH_TIME, ISO_TIME, isNow, offsetFromNow, parseTime, type Clock } from './times';
 
 /** A stretch of a recorded value that may be another in replay. */
 export interface Slot {
@@ -29,7 +29,7 @@ const SHAPES = new RegExp(
   [
     `(?<secret>${PLACEHOLDER.source})`,
     `(?<uuid>${UUID.source.replaceAll('a-f', 'a-fA-F')})`,
-    `(?<time>${ISO_TIME.source}|(?<![\\d.])${EPOCH_TIME.source}(?![a-z\\d]|[-_](?=[a-z]*\\d)[a-z\\d]{3,17}\\b))`,
+    `(?<time>${ISO_TIME.source}|(?<![\\d.])${COMPACT_TIME.source}(?![a-z\\d])|(?<![\\d.])${EPOCH_TIME.source}(?![a-z\\d]|[-_](?=[a-z]*\\d)[a-z\\d]{3,17}\\b))`,
     String.raw`(?<stamped>(?<![\d.])[1-3]\d{12}[-_]?[a-z\d]{3,17}\b)`,
   ].join('|'),
   'g',

@@ -8,7 +8,10 @@ export const ISO_TIME = /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-
 /** Seconds, milliseconds or microseconds since 1970, for the years 2001 to 2096. */
 export const EPOCH_TIME = /[1-3]\d{9}(?:\d{3}){0,2}(?:\.\d{1,9})?/;
 
-export type TimeFormat = 'iso' | 'seconds' | 'milliseconds' | 'microseconds' | 'base36';
+/** ISO's order with no separators: `20260131093000`, with or without `T`, milliseconds and `Z`. */
+export const COMPACT_TIME = /20\d\d[01]\d[0-3]\dT?[0-2]\d[0-5]\d[0-5]\d(?:\d{3})?Z?/;
+
+export type TimeFormat = 'iso' | 'compact' | 'seconds' | 'milliseconds' | 'microseconds' | 'base36';
 
 export interface Time {
   ms: number;
@@ -24,16 +27,25 @@ export interface Clock {
 }
 
 const WHOLE_ISO = new RegExp(`^${ISO_TIME.source}$`);
+const WHOLE_COMPACT = new RegExp(`^${COMPACT_TIME.source}$`);
 const WHOLE_EPOCH = new RegExp(`^${EPOCH_TIME.source}$`);
 
 export function parseTime(text: string): Time | undefined {
   if (WHOLE_ISO.test(text)) return { ms: Date.parse(text), format: 'iso', isPrecise: /\.\d*[1-9]/.test(text) };
   if (/^[l-z][a-z\d]{7}$/.test(text)) return { ms: parseInt(text, 36), format: 'base36', isPrecise: true };
+  if (WHOLE_COMPACT.test(text)) return parseCompact(text);
   if (!WHOLE_EPOCH.test(text)) return undefined;
   const number = Number(text);
   if (number < 1e10) return { ms: number * 1000, format: 'seconds', isPrecise: text.includes('.') };
   const [ms, format] = number < 1e13 ? [number, 'milliseconds' as const] : [number / 1000, 'microseconds' as const];
   return { ms, format, isPrecise: ms % 1000 !== 0 };
+}
+
+/** It is read as UTC. A local time then counts as "now" plus the zone's offset. */
+function parseCompact(text: string): Time | undefined {
+  const digits = text.replace(/\D/g, '').padEnd(17, '0');
+  const ms = Date.parse(digits.replace(/(....)(..)(..)(..)(..)(..)/, '$1-$2-$3T$4:$5:$6.') + 'Z');
+  return Number.isNaN(ms) ? undefined : { ms, format: 'compact', isPrecise: ms % 1000 !== 0 };
 }
 
 /** Whether a time is "now" plus `offset`. A page may read its clock once, when it loads, and send that later. */

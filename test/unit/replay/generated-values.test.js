@@ -35,6 +35,8 @@ const GENERATORS = {
   seconds: () => Math.floor(Date.now() / 1000),
   'an ISO time': () => new Date().toISOString(),
   'a time with a random tail': () => `${Date.now()}-${from('0123456789', 2)}${from('abcdefg', 4)}`,
+  'a time with no separators': () => new Date().toISOString().replace(/\D/g, ''),
+  'a basic ISO time': () => new Date().toISOString().replace(/[-:]|\.\d+/g, ''),
   'a time in base 36': () => Date.now().toString(36),
 };
 

@@ -115,6 +115,17 @@ test('real bundles, large and small, are saved as they are', () => {
   }
 });
 
+test('a program inside a JSON string or a plain text is not broken by what looks like a query', () => {
+  const code = 'var pattern = /^(?:.*; )?csrf_token=([^;]*)/; let a = 1;token=getToken(a);';
+  for (const [type, body] of [
+    ['application/json', JSON.stringify({ sourcesContent: [code] })],
+    ['text/plain', code],
+  ])
+    assert.equal(redacted({ type, body }).body, body);
+  const body = JSON.stringify({ text: `var url = "/feed?access_token=${SECRET}";` });
+  assert.doesNotMatch(redacted({ type: 'application/json', body }).body, new RegExp(SECRET));
+});
+
 test('a script that loses a secret is still valid code', () => {
   const { body } = redacted({ type: 'text/javascript', body: `const wsToken = \`${SECRET}\`; wsToken` });
   assert.equal(new Script(body).runInNewContext(), 'REDACTED_wstoken_1');
