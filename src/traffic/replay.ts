@@ -87,9 +87,10 @@ export async function replaySocket(
   ]);
 }
 
-/** A stream's `time` is until its end, and its pieces are paced one by one. */
-function timeToHead({ har: { time = 0, _stream, _sentAt = 0, _answeredAt = 0 } }: Entry): number {
-  return _stream ? Math.round(_answeredAt - _sentAt) : time;
+/** A connection's `time` is not until its head, and its messages are paced one by one. */
+function timeToHead({ har }: Entry): number {
+  const { time = 0, _sentAt = 0, _answeredAt = _sentAt } = har;
+  return har._stream || har._webSocketMessages ? Math.round(_answeredAt - _sentAt) : time;
 }
 
 function stageOf({ calls }: Playback, passage: Passage, exchange: Exchange, context: TrafficContext) {

@@ -77,7 +77,7 @@ export function playwrightContextTransport(context: PlaywrightContext): OpenTran
 }
 
 const BIDI_ON_CHROMEDRIVER =
-  'This Chromium session offers no CDP, so mocking uses WebDriver BiDi. There redirect hops, the requests of workers and the first ones of ' +
+  'This Chromium session offers no CDP, so mocking uses WebDriver BiDi. There redirect hops, download links, the requests of workers and the first ones of ' +
   "new tabs and cross-site frames can escape or hang, and a reload or a click that navigates hangs unless pageLoadStrategy is 'none'.";
 
 export function webdriverTransport(browser: WebdriverBrowser): OpenTransport {

@@ -1,8 +1,20 @@
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
+import { editLog } from '../support/files.js';
 import { script } from '../support/server.js';
 import { connectionScenario as scenario, next, openBody, openEvents, workerScenario } from './support/connections.js';
-import { api, app, feature, lacks, postJson, recordThenReplay, refusedWithout } from './support/world.js';
+import {
+  api,
+  app,
+  feature,
+  harFiles,
+  lacks,
+  postJson,
+  recordThenReplay,
+  recording,
+  refusedWithout,
+  replaying,
+} from './support/world.js';
 
 feature('Mocked and replayed streams');
 
@@ -117,6 +129,32 @@ scenario('an answer that broke off does not look finished', async ({ I }) => {
   });
   assert.deepEqual(live, ['{"text":"Hel"}\n', 'TypeError']);
   assert.deepEqual(replayed, live);
+});
+
+scenario('with timing, each piece waits for the pause that came before it', async ({ I }) => {
+  const stream = streaming('text/event-stream', 'data: first\n\n');
+  await I.startMocking('paced', recording());
+  await I.inPage(openBody, `${api.url}/stream`);
+  await I.inPage(next);
+  stream.response.end('data: second\n\n');
+  await I.inPage(next, 2);
+  await I.stopMocking();
+  editLog(harFiles()[0], ({ entries: [entry] }) => {
+    Object.assign(entry, { _sentAt: 0, _answeredAt: 100 });
+    Object.assign(entry._stream, { pieces: '13@150 14@450', endAt: 460 });
+  });
+
+  const pauses = [];
+  const longPause = Promise.withResolvers();
+  const timing = (ms) => (pauses.push(ms), ms === 300 && longPause.promise);
+  await I.startMocking('paced', replaying({ timing }));
+  await I.inPage(openBody, `${api.url}/stream`);
+  assert.equal(await I.inPage(next), 'data: first\n\n');
+  // The log has it once, from the recording.
+  await I.seeMessage(`${api.url}/stream`, 'second', { from: 'server', times: 1 });
+  longPause.resolve();
+  assert.deepEqual(await I.inPage(next, 2), ['data: second\n\n', 'end']);
+  assert.deepEqual(pauses, [100, 50, 300, 10]);
 });
 
 scenario('live chunked JSON reaches the page as it arrives, while recording too', async ({ I }) => {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { html, script } from '../support/server.js';
+import { silentWav } from './support/media.js';
 import { api, app, driver, feature, lacks, recording, replaying } from './support/world.js';
 
 feature('The platform under mocking');
@@ -28,13 +29,13 @@ async function exercise({ other, skipped }) {
         resolve([request.status, request.response?.size ?? request.response?.byteLength ?? request.response]);
       request.send(body);
     });
-  const loaded = (tag, properties) =>
+  const loaded = (tag, properties, { body } = document) =>
     new Promise((resolve) => {
       const element = Object.assign(document.createElement(tag), properties, {
         onload: () => resolve(element),
         onerror: () => resolve('error'),
       });
-      document.body.append(element);
+      body.append(element);
     });
   const form = () => {
     const data = new FormData();
@@ -82,6 +83,21 @@ async function exercise({ other, skipped }) {
     ),
     script: async () => (await loaded('script', { src: '/script.js' }), window.fromScript),
     module: async () => (await new Function('return import("/module.js")')()).default,
+    audio: () =>
+      new Promise((resolve, reject) => {
+        const audio = Object.assign(new Audio('/second.wav'), {
+          onerror: reject,
+          onloadedmetadata: () => resolve(audio.duration),
+        });
+      }),
+    // In a new document: Chromium does not pause the prefetches of one that was loaded before mocking started.
+    async prefetch() {
+      const { contentDocument } = await loaded('iframe', { src: '/?prefetching' });
+      return (await loaded('link', { rel: 'prefetch', href: '/text?prefetched' }, contentDocument)).rel;
+    },
+    preload: async () =>
+      (await loaded('link', { rel: 'preload', as: 'fetch', crossOrigin: '', href: '/text?preloaded' })).rel,
+    revalidated: async () => [await seen(fetch('/tagged')), await seen(fetch('/tagged'))],
     async form() {
       const frame = await loaded('iframe', { name: 'result', src: '/' });
       const element = Object.assign(document.createElement('form'), {
@@ -124,6 +140,12 @@ function serve() {
   app.on('/style.css', type('text/css', 'body { color: rgb(1, 2, 3) }'));
   app.on('/script.js', script('window.fromScript = "ran"'));
   app.on('/module.js', script('export default "imported"'));
+  app.on('/second.wav', type('audio/wav', silentWav(1)));
+  app.on('/tagged', ({ headers }) => ({
+    status: headers['if-none-match'] ? 304 : 200,
+    headers: { etag: '"1"', 'cache-control': 'no-cache' },
+    body: 'cached',
+  }));
   app.on('/posted', ({ body }) => html(`<body>${body}`));
   app.on('/worker.js', script('fetch("/text?worker").then((response) => response.text()).then(postMessage)'));
 }
@@ -161,6 +183,9 @@ Scenario(
     const skipped = [
       ...(lacks('Mocked and replayed redirects') ? ['redirect', 'manualRedirect'] : []),
       ...(lacks("Workers' requests") ? ['worker', 'form'] : []),
+      // docs/drivers.md and docs/requests.md list these.
+      ...(driver === 'playwright-route' ? ['noStore', 'prefetch'] : []),
+      ...(driver === 'firefox' ? ['audio'] : []),
     ];
     const visit = async (start) => {
       await I.amOnPage('/');
@@ -171,7 +196,8 @@ Scenario(
       return { page, server: received() };
     };
     const off = await visit();
-    assert.deepEqual([off.page.gzip.at(-1), off.page.image, off.page.noStore], ['unpacked', 7, 3]);
+    const { gzip, image, noStore = 3, audio = 1, prefetch = 'prefetch' } = off.page;
+    assert.deepEqual([gzip.at(-1), image, noStore, audio, prefetch], ['unpacked', 7, 3, 1, 'prefetch']);
     const assertLike = (actual, expected, mode) => {
       for (const part of ['page', 'server'])
         for (const key of Object.keys({ ...expected[part], ...actual[part] }))

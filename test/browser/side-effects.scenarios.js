@@ -1,9 +1,21 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
+import { container } from 'codeceptjs';
 import { tempFile } from '../support/files.js';
 import { html, script } from '../support/server.js';
 import { connectionScenario, next, openSocket, send } from './support/connections.js';
-import { api, app, feature, harFiles, needing, recordThenReplay, recording, warningsDuring } from './support/world.js';
+import { silentWav } from './support/media.js';
+import {
+  api,
+  app,
+  driver,
+  feature,
+  harFiles,
+  needing,
+  recordThenReplay,
+  recording,
+  warningsDuring,
+} from './support/world.js';
 
 feature('Side effects');
 
@@ -71,21 +83,31 @@ connectionScenario('a link that speculation rules name shows its mock', async ({
   assert.equal(app.hitsOn('/next').length, 0);
 });
 
+const clickDownloadLink = () => Object.assign(document.createElement('a'), { href: '/report', download: '' }).click();
+
+needing('Links with `download`')('a download link gets its mock', async ({ I }) => {
+  I.mockResponse('/report', { status: 404 });
+  await I.inPage(clickDownloadLink);
+  assert.deepEqual([(await I.grabRequest('/report')).source, app.hitsOn('/report')], ['mock', []]);
+});
+
+if (driver === 'playwright-route')
+  Scenario('a download link that escapes is warned of', async ({ I }) => {
+    await I.mockResponse('/report', { status: 404 });
+    const { page } = container.helpers('Playwright');
+    const printed = await warningsDuring(() =>
+      Promise.all([page.waitForEvent('download'), I.inPage(clickDownloadLink)]),
+    );
+    assert.match(printed, /The download of \S+\/report went to its server/);
+  });
+
 Scenario('a pattern matches @ and : in a path, encoded or not', async ({ I }) => {
   I.mockRequest(['/users/ada@example.test', '/slots/10%3A30'], 'mocked');
   for (const path of ['/users/ada%40example.test', '/slots/10:30']) assert.equal(await I.fetchText(path), 'mocked');
 });
 
 Scenario('audio mocked with a file can seek', async ({ I }) => {
-  const samples = 80000;
-  const wav = Buffer.concat([
-    Buffer.from('52494646ffffff7f57415645666d74201000000001000100401f0000401f00000100080064617461', 'hex'),
-    Buffer.alloc(4),
-    Buffer.alloc(samples, 128),
-  ]);
-  wav.writeUInt32LE(wav.length - 8, 4);
-  wav.writeUInt32LE(samples, 40);
-  I.mockResponse('/tone.wav', { file: tempFile('tone.wav', wav) });
+  I.mockResponse('/tone.wav', { file: tempFile('tone.wav', silentWav(10)) });
   const seek = async () => {
     const audio = Object.assign(new Audio('/tone.wav'), { preload: 'auto' });
     await new Promise((resolve, reject) => Object.assign(audio, { onloadedmetadata: resolve, onerror: reject }));

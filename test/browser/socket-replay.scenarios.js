@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
+import { editLog } from '../support/files.js';
 import { connectionScenario as scenario, next, openSocket, send } from './support/connections.js';
 import { api, feature, harFiles, postJson, recordThenReplay, recording, replaying } from './support/world.js';
 
@@ -131,3 +132,15 @@ for (const [reason, setUp] of Object.entries(STAYS_LIVE)) {
     assert.doesNotMatch(saved(), /ws:/);
   });
 }
+
+scenario('with timing, the handshake and an answer each take their own recorded time', async ({ I }) => {
+  await recordChat(I, 'hello');
+  editLog(harFiles()[0], ({ entries: [entry] }) => {
+    Object.assign(entry, { _sentAt: 0, _answeredAt: 100 });
+    entry._webSocketMessages.forEach((frame, index) => (frame._at = [400, 430][index]));
+  });
+  const pauses = [];
+  I.startMocking('chat', replaying({ timing: (ms) => pauses.push(ms) }));
+  await I.inPage(openSocket, chat());
+  assert.deepEqual([await say(I, 'hello'), pauses], ['live hello', [100, 30]]);
+});

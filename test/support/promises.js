@@ -24,7 +24,7 @@ export function testPromises(names) {
 
       await passes(run({ MOCK_MODE: 'record' }));
       const live = seen();
-      const recorded = saved();
+      let recorded = saved();
       calls();
 
       await t.test('each test and each row has a recording, with no secret or tag in its name', () => {
@@ -59,6 +59,15 @@ export function testPromises(names) {
         // Under Jasmine, WebdriverIO prints an error's stack without its message.
         assert.match(await fails(run({ MOCK_MODE: 'record', FAILS: '1' }, 'tagged')), /Fails on purpose|at last /);
         assert.deepEqual(saved(), recorded);
+      });
+
+      await t.test('a retry saves nothing of the attempt that failed', async () => {
+        const pathsIn = (files) =>
+          Object.values(files).map((text) => JSON.parse(text).log.entries.map(({ request }) => request.url));
+        await passes(run({ MOCK_MODE: 'record', FLAKY: '1' }, 'tagged'));
+        assert.equal(calls().filter((hit) => hit.path === '/first-attempt').length, 1);
+        assert.deepEqual(pathsIn(saved()), pathsIn(recorded));
+        recorded = saved();
       });
 
       await t.test('a failed save fails the run', async () => {

@@ -6,13 +6,20 @@ import { codeceptProject, project, run } from './run.js';
 /*
  * One suite, written for each runner. Each has a hook for the whole suite, a hook for each test, two rows with secrets,
  * two tests with one title, a tagged test and a skipped one. `/data` answers with its count, so a mix-up shows.
- * The tagged test obeys STRAY (a call that is not recorded) and FAILS.
+ * The tagged test obeys STRAY (a call that is not recorded), FAILS and FLAKY, which fails its first attempt and
+ * turns the runner's retries on.
  */
 const LOAD = `(url) => fetch(url).then((response) => response.text(), String)`;
 const SHARED = `
-  import { appendFileSync } from 'node:fs';
+  import { appendFileSync, existsSync } from 'node:fs';
   const say = (label, answer) => appendFileSync('seen.log', label + ' ' + answer + '\\n');
   const last = async (get) => {
+    if (process.env.FLAKY && !existsSync('tried')) {
+      appendFileSync('tried', '');
+      await get('/data');
+      await get('/first-attempt');
+      throw new Error('Fails once.');
+    }
     say('tagged', await get('/data'));
     if (process.env.STRAY) await get('/stray');
     if (process.env.FAILS) throw new Error('Fails on purpose.');
@@ -43,7 +50,8 @@ function codecept(url, files, config, command = ['run']) {
 
 // A screenshot leaves a timer that holds the process for five seconds, so only the first project takes any.
 const plugins = (screenshot) =>
-  `plugins: { retryFailedStep: { enabled: true }, screenshot: { enabled: ${screenshot} } },`;
+  `retry: process.env.FLAKY && { Scenario: 1 },
+  plugins: { retryFailedStep: { enabled: true }, screenshot: { enabled: ${screenshot} } },`;
 const CODECEPT_TEST = `${SHARED}
   Feature('Shop' + ${TAG});
   BeforeSuite(async ({ I }) => { await I.amOnPage('/'); await I.fetchText('/suite-hook'); });
@@ -73,8 +81,17 @@ async function wdio(url, framework, files) {
   const filter = { mocha: '--mochaOpts.grep', jasmine: '--jasmineOpts.grep', cucumber: '--cucumberOpts.name' }[
     framework
   ];
-  const args = (only) => [bin('@wdio/cli/bin/wdio.js'), 'run', 'wdio.conf.js', ...(only ? [`${filter}=${only}`] : [])];
-  return { folder, run: (env, only) => run(process.execPath, args(only), { cwd: folder, env }) };
+  const retries = { mocha: '--mochaOpts.retries', jasmine: '--specFileRetries', cucumber: '--cucumberOpts.retry' }[
+    framework
+  ];
+  const args = (env, only) => [
+    bin('@wdio/cli/bin/wdio.js'),
+    'run',
+    'wdio.conf.js',
+    ...(only ? [`${filter}=${only}`] : []),
+    ...(env.FLAKY ? [`${retries}=1`] : []),
+  ];
+  return { folder, run: (env, only) => run(process.execPath, args(env, only), { cwd: folder, env }) };
 }
 
 const WDIO_GET = `${SHARED} const get = (url) => browser.execute(${LOAD}, url);`;
@@ -137,7 +154,12 @@ export const RUNNERS = {
           await last((url) => get(page, url));
         });`,
     });
-    const args = (only) => [bin('@playwright/test/cli.js'), 'test', ...(only ? ['--grep', only] : [])];
-    return { folder, run: (env, only) => run(process.execPath, args(only), { cwd: folder, env }) };
+    const args = (env, only) => [
+      bin('@playwright/test/cli.js'),
+      'test',
+      ...(only ? ['--grep', only] : []),
+      ...(env.FLAKY ? ['--retries=1'] : []),
+    ];
+    return { folder, run: (env, only) => run(process.execPath, args(env, only), { cwd: folder, env }) };
   },
 };

@@ -12,6 +12,7 @@ import { CucumberFramework } from './cucumber';
 import type { Framework } from './framework';
 import { JasmineFramework } from './jasmine';
 import { MochaFramework } from './mocha';
+import { noteRetryInPlace } from './retry-in-place';
 
 interface RunnerConfig {
   baseUrl?: string;
@@ -22,6 +23,12 @@ interface RunnerConfig {
   mochaOpts?: { grep?: unknown };
   jasmineOpts?: { grep?: unknown };
   cucumberOpts?: { require?: string[] };
+}
+
+interface TestResult {
+  passed?: boolean;
+  skipped?: boolean;
+  retries?: { attempts: number };
 }
 
 const FILTER_FLAG =
@@ -121,7 +128,9 @@ export class MockRequestService {
   }
 
   /** @internal */
-  async afterTest(_test: unknown, _context: unknown, { passed = true, skipped = false }): Promise<void> {
+  async afterTest(_test: unknown, _context: unknown, result: TestResult): Promise<void> {
+    const { passed = true, skipped = false, retries } = result;
+    if (passed && retries?.attempts) noteRetryInPlace(this.#cycle.session);
     if (!skipped) await this.#framework.afterTest?.(passed);
   }
 

@@ -49,7 +49,9 @@ export async function playCues(
     const due = Math.max(from, ...[...causes, ...(cue.frames ?? [])].map(({ sentAt }) => sentAt));
     if (!isReady() && !(await progress.until(due - from + LATE_MS, isReady, left)) && !left.aborted)
       for (const turn of [...unsent(cue), ...progress.giveUp(causes)]) stage.onGivenUp(turn);
-    if (stage.pace && !left.aborted) await stage.pace(Math.round(cue.at - due));
+    // The time until the connection opened has been waited for already.
+    const pause = Math.max(0, cue.at - Math.max(due, connection.answeredAt));
+    if (stage.pace && !left.aborted) await stage.pace(Math.round(pause));
     if (!left.aborted) stage.play(cue);
   }
 

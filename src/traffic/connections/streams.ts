@@ -10,12 +10,17 @@ import { STREAM_MARKER, type Closing } from '../../page/protocol';
 import type { Capture } from '../../recording/capture';
 import type { LiveResponse } from '../../transports/transport';
 import type { TrafficContext } from '../context';
-import type { Delivery } from '../delivery';
 import type { Exchange } from '../exchange';
 import { toPayload } from './page-messages';
 import type { Line, PageCopy } from './pages';
 
-type Asker = Pick<Delivery, 'exchange' | 'blameFor' | 'whileOpen' | 'leavePending'>;
+/** What a stream needs of the `Delivery` that asks for it. */
+interface Asker {
+  readonly exchange: Exchange;
+  blameFor(error: unknown): void;
+  whileOpen<T>(waiting: Promise<T>): Promise<T>;
+  leavePending(): Promise<never>;
+}
 
 const ENDED: Closing = { code: 1000, reason: '', wasClean: true };
 /** The page's last word on a stream comes a moment after the browser's. */

@@ -57,8 +57,8 @@ interface Route {
 
 interface Page {
   evaluate(expression: string): Promise<unknown>;
-  on(event: 'websocket', listener: (socket: { url(): string }) => void): unknown;
-  off(event: 'websocket', listener: (socket: { url(): string }) => void): unknown;
+  on(event: 'websocket' | 'download', listener: (opened: { url(): string }) => void): unknown;
+  off(event: 'websocket' | 'download', listener: (opened: { url(): string }) => void): unknown;
 }
 
 interface Context {
@@ -74,7 +74,9 @@ interface Context {
 
 /** For Playwright's Firefox and WebKit, which speak neither CDP nor BiDi to us. */
 export async function openRoute(context: Context, listener: TransportListener): Promise<Transport> {
+  const seenUrls = new Set<string>();
   const take = async (request: Request, route?: Route) => {
+    seenUrls.add(request.url());
     const headers = toRequestHeaders(
       route ? await request.allHeaders().catch(() => request.headers()) : request.headers(),
     );
@@ -86,7 +88,15 @@ export async function openRoute(context: Context, listener: TransportListener): 
   const onHop = (request: Request) => void (request.redirectedFrom() && take(request).catch(ignore));
   // Playwright cannot take back a script for new documents, so none is installed, and sockets can only be noticed.
   const onSocket = (socket: { url(): string }) => listener.pages.onNativeSocket(socket.url());
-  const onPage = (page: Page) => void page.on('websocket', onSocket);
+  const onDownload = (download: { url(): string }) => {
+    const [url = ''] = download.url().split('#');
+    if (url.startsWith('http') && !seenUrls.has(url))
+      listener.warn(`The download of ${url} went to its server, as Playwright's route does not pause a download link.`);
+  };
+  const onPage = (page: Page) => {
+    page.on('websocket', onSocket);
+    page.on('download', onDownload);
+  };
   context.pages().forEach(onPage);
   context.on('page', onPage);
   await context.route('**/*', onRoute);
@@ -102,7 +112,10 @@ export async function openRoute(context: Context, listener: TransportListener): 
       await within(BUSY_PAGE_MS, Promise.allSettled(asked));
       context.off('request', onHop);
       context.off('page', onPage);
-      for (const page of context.pages()) page.off('websocket', onSocket);
+      for (const page of context.pages()) {
+        page.off('websocket', onSocket);
+        page.off('download', onDownload);
+      }
       await context.unroute('**/*', onRoute).catch(ignore);
     },
   };

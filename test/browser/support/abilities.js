@@ -7,6 +7,7 @@ export const LACKING = {
   "A new tab's first request": ['webdriver-bidi'],
   "Workers' requests": ['webdriver-bidi'],
   'Clicks and reloads': ['webdriver-bidi'],
+  'Links with `download`': ['webdriver-bidi', 'playwright-route'],
   'Mocks win over a service worker': ['firefox', 'webdriver-bidi', 'playwright-route'],
   'A mocked page reaches other local servers': ['playwright-route'],
   "Resending with the browser's Basic credentials": ['firefox', 'webdriver-bidi', 'playwright-route'],
