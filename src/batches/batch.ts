@@ -41,7 +41,7 @@ export function batchIn(request: HttpRequest): Batch | undefined {
 export function splitResponse(batch: Batch, response: HttpResponse): HttpResponse[] | undefined {
   const isWhole =
     response.bodyMissing ||
-    (response.flow && response.flow.end !== 'complete') ||
+    (response.flow && response.flow.end !== 'complete' && !batch.isFinished?.(response.body.toString())) ||
     (response.status >= 300 && !batch.statusOf);
   const bodies = isWhole ? undefined : batch.split(response.body.toString());
   return bodies?.map((body) => withStatus(withText(response, body), batch.statusOf?.(body) ?? response.status));

@@ -9,6 +9,8 @@ export interface Batch {
   join(bodies: string[]): string;
   /** For a protocol that gives each call a status of its own. */
   statusOf?(body: string): number;
+  /** Whether a streamed answer has all its results. A client may leave it then, before the server has ended it. */
+  isFinished?(body: string): boolean;
 }
 
 /** `text` is the request's body. Undefined for a request that is no batch of this protocol. */

@@ -10,6 +10,19 @@ export function isStreamedAnswer(body: string): boolean {
   return /^\s*\{("json":\{)?"0":\[\[/.test(body);
 }
 
+/** Whether every chunk that is named has had its last line. Status 1 is that of an iterable's item. */
+export function isFinishedStream(body: string): boolean {
+  const lines = linesOf(body);
+  if (!isStreamedAnswer(body) || !lines.every(isJsonDocument)) return false;
+  const awaited = new Set(chunksIn(lines[0]!));
+  for (const line of lines.slice(1)) {
+    const [own, ...named] = chunksIn(line);
+    if (!/^(\{"json":)?\[\d+,1,/.test(line)) awaited.delete(own!);
+    for (const chunk of named) awaited.add(chunk);
+  }
+  return awaited.size === 0;
+}
+
 export function splitStream(body: string, calls: number): string[] | undefined {
   const [head, ...chunks] = linesOf(body);
   if (![head!, ...chunks].every(isJsonDocument)) return undefined;

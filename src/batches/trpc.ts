@@ -2,7 +2,7 @@ import { jsonMembers } from '../http/json-leaves';
 import { splitUrl } from '../http/url';
 import { itemsIfAsMany, toJsonArray } from './graphql';
 import { withText, type BatchReader } from './protocol';
-import { isStreamedAnswer, joinStreams, splitStream } from './trpc-stream';
+import { isFinishedStream, isStreamedAnswer, joinStreams, splitStream } from './trpc-stream';
 
 /** `/trpc/a,b?batch=1`, with the inputs by index: in `input` for queries, in the body for mutations. */
 export const readTrpcBatch: BatchReader = (request, text) => {
@@ -27,6 +27,7 @@ export const readTrpcBatch: BatchReader = (request, text) => {
     calls,
     split: (body) => (isStreamedAnswer(body) ? splitStream(body, calls.length) : itemsIfAsMany(body, calls.length)),
     join: (bodies) => (bodies.every(isStreamedAnswer) ? joinStreams(bodies) : toJsonArray(bodies)),
+    isFinished: isFinishedStream,
     statusOf: (body) => Number((/^\{\s*"error"/.test(body) && /"httpStatus":\s*(\d{3})/.exec(body)?.[1]) || 200),
   };
 };

@@ -72,11 +72,11 @@ export function readFlow({ _stream, _answeredAt = 0 }: HarEntry): Flow | undefin
     at: Number(at) || 0,
   }));
   const end = _stream.end === 'open' || _stream.end === 'broken' ? _stream.end : 'complete';
-  return { pieces, end, endAt: _stream.endAt ?? pieces.at(-1)?.at ?? _answeredAt };
+  return { pieces, end, endAt: _stream.endAt ?? pieces.at(-1)?.at ?? _answeredAt, isLeft: _stream.left === true };
 }
 
-export function toHarStream({ pieces, end, endAt }: Flow): HarEntry['_stream'] {
-  return { pieces: pieces.map(({ size, at }) => `${size}@${at}`).join(' '), end, endAt };
+export function toHarStream({ pieces, end, endAt, isLeft }: Flow): HarEntry['_stream'] {
+  return { pieces: pieces.map(({ size, at }) => `${size}@${at}`).join(' '), end, endAt, ...(isLeft && { left: true }) };
 }
 
 export function hasOwnTimes({ _stream, _webSocketMessages }: HarEntry): boolean {

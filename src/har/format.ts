@@ -31,7 +31,7 @@ export interface HarEntry {
   /** Why the frames stop short. */
   _webSocketIncomplete?: string;
   /** For a body that came in pieces: each as `size@time`, and how and when it ended. */
-  _stream?: { pieces?: string; end?: string; endAt?: number };
+  _stream?: { pieces?: string; end?: string; endAt?: number; left?: boolean };
   /** Fields that a `beforePersist` listener changed, which therefore cannot be matched. */
   _unmatched?: string[];
   /** The request and the response as a `beforePersist` listener left them, when they were no longer HAR. */

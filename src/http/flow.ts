@@ -54,6 +54,11 @@ export class FlowCopy {
   }
 }
 
+/** The same body, of a stream that the page has left. */
+export function leftByPage(body: ResponseBody): ResponseBody {
+  return body.flow?.end === 'open' ? { ...body, flow: { ...body.flow, isLeft: true } } : body;
+}
+
 /** The recorded pieces of a body, which may have been edited. An event or a line is never cut in two, nor a character. */
 export function piecesOf(body: Buffer, { pieces }: Flow, contentType: string): { data: Buffer; at: number }[] {
   const separator = isEventStream(contentType)

@@ -35,6 +35,8 @@ export interface Flow {
   pieces: { size: number; at: number }[];
   end: StreamEnd;
   endAt: number;
+  /** It is `open` because the page left it, and not because mocking stopped. */
+  isLeft?: boolean;
 }
 
 /** Writes the pieces as they are due, and says how the stream ends. `left` is aborted when nobody reads any more. */

@@ -13,7 +13,7 @@ import { GeneratedValues } from '../replay/values/generated';
 import { placeholdersIn } from '../secrets/placeholder';
 import type { IgnoredParts } from './ignored-parts';
 import { ServerValues } from './server-values';
-import { steadyAnswer, steadyMessages } from './steady-answer';
+import { steadyAnswer, steadyMessages, withoutRacedEnds } from './steady-answer';
 
 export interface RehearsalRules {
   origins: Origins;
@@ -178,7 +178,8 @@ export class Rehearsal {
     const replayed = ending instanceof NetworkError ? ending : this.#old.values.bindings.currentResponse(ending);
     const inThisRun = (body: Buffer) =>
       this.#old.values.bindings.currentResponse({ status: 200, headers: {}, body }).body;
-    const [before, after] = [this.#textsOf(old, replayed, inThisRun), this.#textsOf(fresh, fresh.ending())];
+    const [oldEnding, freshEnding] = withoutRacedEnds(replayed, fresh.ending());
+    const [before, after] = [this.#textsOf(old, oldEnding!, inThisRun), this.#textsOf(fresh, freshEnding!)];
     const [then, now] = [old.entry.recordedAt, fresh.entry.recordedAt];
     const unlike = before.filter(
       (text, index) =>

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { PassThrough } from 'node:stream';
-import { editLog } from '../support/files.js';
+import { editLog, readLog } from '../support/files.js';
 import { script } from '../support/server.js';
 import { connectionScenario as scenario, next, openBody, openEvents, workerScenario } from './support/connections.js';
 import {
@@ -129,6 +129,29 @@ scenario('an answer that broke off does not look finished', async ({ I }) => {
   });
   assert.deepEqual(live, ['{"text":"Hel"}\n', 'TypeError']);
   assert.deepEqual(replayed, live);
+});
+
+scenario('a stream that the page leaves at its last piece is no change, whoever was first', async ({ I }) => {
+  const recordWith = async (hasEnded, read) => {
+    api.on('/stream', (_, response) => {
+      response.writeHead(200, { 'content-type': 'application/x-ndjson' }).write('{"last":true}\n');
+      if (hasEnded) response.end();
+    });
+    await I.startMocking('left', recording());
+    await I.inPage(read, `${api.url}/stream`);
+    await I.stopMocking();
+    // How soon each side acted is the machine's doing, and must not decide this test.
+    editLog(harFiles()[0], ({ entries: [{ _stream }] }) => (_stream.endAt = Number(_stream.pieces.split('@').at(-1))));
+    return readLog(harFiles()[0]).entries[0]._stream;
+  };
+  const leave = async (url) => {
+    const reader = (await fetch(url)).body.getReader();
+    await reader.read();
+    await reader.cancel();
+  };
+  const left = await recordWith(false, leave);
+  assert.deepEqual([left.end, left.left], ['open', true]);
+  assert.deepEqual(await recordWith(true, (url) => fetch(url).then((response) => response.text())), left);
 });
 
 scenario('with timing, each piece waits for the pause that came before it', async ({ I }) => {

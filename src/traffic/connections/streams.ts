@@ -1,6 +1,6 @@
 import { within } from '../../base/waiting';
 import { contentTypeOf, isStreamType } from '../../http/body';
-import { isEventStream } from '../../http/flow';
+import { isEventStream, leftByPage } from '../../http/flow';
 import { NO_BODY, NetworkError, headerOf, withoutHeaders, type HttpResponse } from '../../http/message';
 import { BROKEN_OFF } from '../../http/socket';
 import { requestLine } from '../../http/url';
@@ -145,11 +145,12 @@ export async function withPageCopy(
   head: HttpResponse,
   copy: PageCopy,
 ): Promise<HttpResponse | NetworkError> {
-  const end = (await within(COPY_END_MS, copy.ended)) ?? 'open';
+  const told = await within(COPY_END_MS, copy.ended);
+  const end = told ?? 'open';
   const isWhole = !(outcome instanceof NetworkError) && !outcome.bodyMissing;
   if (isWhole && end === 'open' && copy.body.size < outcome.body.length) return outcome;
   const body = copy.body.finish(contentTypeOf(head), isWhole && end === 'open' ? 'complete' : end, copy.startedAt);
-  return { ...(outcome instanceof NetworkError ? head : outcome), ...body };
+  return { ...(outcome instanceof NetworkError ? head : outcome), ...(told ? leftByPage(body) : body) };
 }
 
 /** A stream that the browser reported as left open, if the page read it to its end. */
@@ -159,5 +160,5 @@ export async function withTrueEnd(
 ): Promise<HttpResponse | NetworkError> {
   if (outcome instanceof NetworkError || outcome.flow?.end !== 'open') return outcome;
   const isComplete = (await within(COPY_END_MS, copy.ended)) === 'complete';
-  return isComplete ? { ...outcome, flow: { ...outcome.flow, end: 'complete' } } : outcome;
+  return isComplete ? { ...outcome, flow: { ...outcome.flow, end: 'complete', isLeft: false } } : outcome;
 }

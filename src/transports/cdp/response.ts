@@ -3,6 +3,7 @@ import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { moment } from '../../base/moment';
 import { ignore, within } from '../../base/waiting';
 import { contentTypeOf, isStreamType } from '../../http/body';
+import { leftByPage } from '../../http/flow';
 import { fromWire } from '../../http/header-bytes';
 import { isJsonDocument } from '../../http/json-leaves';
 import {
@@ -32,6 +33,7 @@ const NETWORK_EVENT_MS = 1000;
 /** Chromium drops a reply of over 256 MB without a word. After this long the page no longer waits for our copy. */
 const COPY_MS = 5000;
 const UNREAD_MS = 150;
+const CUT_SHORT = 'aborted, as mocking stopped';
 
 /** A live response that is paused at its head, and our copy of it. */
 export class CdpResponse implements LiveResponse {
@@ -187,7 +189,7 @@ export class CdpResponse implements LiveResponse {
     const length = Number(headerOf(response, 'content-length'));
     const isWholeJson = () => !isStreamType(type) && isJsonDocument(watch.copy.bytes.toString());
     const timer = this.#isNoStore && /json/i.test(type) ? this.#endIfUnread(isWholeJson) : undefined;
-    const error = await Promise.race([watch.ended.promise, cutShort.then(() => 'aborted')]);
+    const error = await Promise.race([watch.ended.promise, cutShort.then(() => CUT_SHORT)]);
     clearInterval(timer);
     const isLeft = error !== undefined && /aborted/i.test(error);
     // A body with a length is a download and no stream, so part of it is of no use.
@@ -196,7 +198,8 @@ export class CdpResponse implements LiveResponse {
       watch.copy.size === length || ((this.#isNoStore || watch.copy.bytes.at(-1) !== 0x0a) && isWholeJson());
     const end = !error || (isLeft && hasAll()) ? 'complete' : isLeft ? 'open' : 'broken';
     const head = withRawHeaders(response, await within(patience, watch.rawHeaders.promise));
-    const body = await watch.streamedBody(type, end, this.#headAt);
+    const streamed = await watch.streamedBody(type, end, this.#headAt);
+    const body = error === CUT_SHORT ? streamed : leftByPage(streamed);
     return { ...head, bodyMissing: undefined, ...body, ...(length >= 0 && end === 'complete' && { flow: undefined }) };
   }
 
