@@ -17,14 +17,19 @@ function batchesFor(args) {
   if (unknown) throw new Error(`There is no stage "${unknown}". The stages: ${STAGES.join(', ')}.`);
   if (named.length > 0) return named.map((stage) => [stage, filesOf(stage)]);
   if (!args.includes('--rest')) return [['quick', quickFiles]];
-  return STAGES.map((stage) => [stage, filesOf(stage).filter((file) => !quickFiles.includes(file))]);
+  const restOf = (...stages) => [
+    stages.join(', '),
+    stages.flatMap(filesOf).filter((file) => !quickFiles.includes(file)),
+  ];
+  // The browser stage fills two cores by itself. The others share a queue, so that no core waits at a stage's end.
+  return [restOf('browser'), restOf('package', 'runner', 'stacks')];
 }
 
 const totals = { pass: 0, fail: 0, cancelled: 0, skipped: 0 };
 for (const [name, files] of batchesFor(process.argv.slice(2))) {
   if (files.length === 0) continue;
   console.log(`\n== ${name}`);
-  if (name === 'stacks') await import('./stacks/install.js');
+  if (name.includes('stacks')) await import('./stacks/install.js');
   const tap = path.join(tempFolder(), 'results.tap');
   const reporters = [
     '--test-reporter=spec',

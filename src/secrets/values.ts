@@ -14,9 +14,16 @@ export function isSecretValue(verdict: Verdict, name: string, value: string, isR
   if (LOCATION.test(decode(value)) || (name === 'token' && /^[A-Z]{2,5}$/.test(value))) return false;
   if (verdict === 'maybe') {
     if (/^\d+$/.test(value)) return value.length >= (/p(in|ass)$/i.test(name) ? 4 : 8);
-    return value.length >= 8 && /[\d_-]/.test(value) && !/\s/.test(value) && value !== 'same-origin';
+    if (value.length < 8 || /\s/.test(value) || value === 'same-origin') return false;
+    return /[\d_-]/.test(value) || isRandomLetters(value);
   }
   return !(isResponseBody && isLabel(name, value));
+}
+
+/** A random id has no digit now and then. It is still no word, in capitals or not, and no words in camel case. */
+function isRandomLetters(value: string): boolean {
+  const isWords = /^([A-Z]{1,19}|[A-Z]{0,4}[a-z]{2,19}([A-Z][a-z]{2,19})*)$/.test(value);
+  return /^[A-Za-z+/]{12,}={0,2}$/.test(value) && !isWords;
 }
 
 const CREDENTIAL_WORD =

@@ -38,7 +38,15 @@ export async function install(files, packages) {
   await passes(
     run(
       'npm',
-      ['install', '--save-dev', '--strict-peer-deps', '--loglevel=error', `--before=${REGISTRY_AS_OF}`, ...packages],
+      [
+        'install',
+        '--save-dev',
+        '--strict-peer-deps',
+        '--loglevel=error',
+        '--no-audit',
+        `--before=${REGISTRY_AS_OF}`,
+        ...packages,
+      ],
       {
         cwd,
         env,

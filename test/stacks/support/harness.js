@@ -23,7 +23,7 @@ const passesIn = (output) => Number(/^ *(?:OK|FAIL) +\| (\d+) passed/m.exec(outp
  * `prepare` resolves with the app's `url`, and with `freshServer()`, which says how to start an untouched backend.
  */
 export function testStack(stack) {
-  const { name, secrets, prepare = singlePageApp } = stack;
+  const { name, secrets, prepare = singlePageApp, replaysAYearOn = REPLAYS } = stack;
   test(name, async (t) => {
     const backend = await new Backend().holdPort();
     const app = await prepare(stack, backend);
@@ -60,10 +60,10 @@ export function testStack(stack) {
       t.diagnostic(`${readLog(recordingFile()).entries.length} entries, ${backend.hits.length} hits on the backend`);
     }
 
-    async function replay(t, step, daysOn) {
-      const { code, output } = await runAndKeep(step, { mode: 'replay', daysOn });
-      t.diagnostic(`${passesIn(output)} of ${REPLAYS} passed, ${backend.hits.length} hits on the backend's port`);
-      assert.ok(code === 0 && passesIn(output) === REPLAYS, output);
+    async function replay(t, step, times, daysOn) {
+      const { code, output } = await runAndKeep(step, { mode: 'replay', times, daysOn });
+      t.diagnostic(`${passesIn(output)} of ${times} passed, ${backend.hits.length} hits on the backend's port`);
+      assert.ok(code === 0 && passesIn(output) === times, output);
       assert.deepEqual(backend.hits, []);
       assert.ok(recording.equals(readFileSync(recordingFile())), 'Replay changed the recording.');
     }
@@ -102,8 +102,9 @@ export function testStack(stack) {
       assert.equal(String(recording), String(first));
     });
     await t.test('keeps secrets out of the recording and its report', needsRecording, checkRecording);
-    await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', 0));
-    await t.test(`replays ${REPLAYS} times a year on`, needsRecording, (t) => replay(t, 'replay-a-year-on', 366));
+    await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', REPLAYS, 0));
+    const times = Math.min(REPLAYS, replaysAYearOn);
+    await t.test(`replays ${times} times a year on`, needsRecording, (t) => replay(t, 'replay-a-year-on', times, 366));
     await t.test("keeps secrets out of a failed scenario's report", needsRecording, checkFailureReport);
   });
 }

@@ -53,7 +53,7 @@ export function scenarioProject({ name, options }, url, copies) {
     'codecept.conf.js': `
       import { driverHelper } from '${ROOT}/test/support/drivers.js';
       export const config = {
-        tests: process.env.MOCK_MODE === 'record' ? './1_test.js' : './*_test.js',
+        tests: process.env.TESTS,
         output: './output',
         noGlobals: true,
         // A screenshot leaves a timer that holds the process for five seconds.
@@ -68,8 +68,9 @@ export function scenarioProject({ name, options }, url, copies) {
   });
 }
 
-export function runScenarios(cwd, { mode, daysOn = 0, failsAtEnd = false }) {
-  const env = { MOCK_MODE: mode, EXPECTED_TIME: Date.now() + daysOn * DAY, FAILS_AT_END: failsAtEnd ? '1' : '' };
+export function runScenarios(cwd, { mode, times = 1, daysOn = 0, failsAtEnd = false }) {
+  const TESTS = times === 1 ? './1_test.js' : `./{1..${times}}_test.js`;
+  const env = { TESTS, MOCK_MODE: mode, EXPECTED_TIME: Date.now() + daysOn * DAY, FAILS_AT_END: failsAtEnd ? '1' : '' };
   if (daysOn === 0) return run(process.execPath, [CODECEPT, 'run'], { cwd, env });
   const clock = ['-m', '--exclude-monotonic', '-f', `+${daysOn}d`];
   // Chromium hangs under libfaketime's workaround for timed waits. Files keep their real age.

@@ -49,6 +49,14 @@ test('session and HttpOnly cookies go, a theme stays, and so do the attributes',
   assert.deepEqual(answerHeaders['set-cookie'], ['x=REDACTED_x_1; Path=/; HttpOnly', 'theme=light; Path=/']);
 });
 
+test('a session id that happens to have no digit goes, and a label under the same name stays', () => {
+  const saved = (sid) => JSON.parse(redact({ answer: { sid } }).answer).sid;
+  for (const id of ['HXwqnvGJtyVaVKQeAAAA', 'qzkxvbmwrtplhdgfjsncyu', 'aB/cDeFGh+iJKlmN=='])
+    assert.equal(saved(id), 'REDACTED_sid_1');
+  for (const label of ['unauthenticated', 'clientCredentials', 'AWSSignature', 'AUTHENTICATED'])
+    assert.equal(saved(label), label);
+});
+
 test('a short or common secret does not mangle other text', () => {
   const answer = '{"role":"admin","text":"administrator 1234", "id": 1234}';
   const redacted = redact({ body: { password: 'admin', pin: 1234 }, answer });
