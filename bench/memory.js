@@ -39,5 +39,6 @@ export default async function ({ app }) {
       rows.push([`50 MB of ${kind}: ${mode === 'bare' ? FLOOR : mode}`, await highestPeak(mode, place, digest)]);
     }
   }
-  printTable('Memory', [['Work', 'Result'], ...rows.map(([work, result]) => [work, result.trim()])]);
+  // A warning of the helper may come before the result.
+  printTable('Memory', [['Work', 'Result'], ...rows.map(([work, result]) => [work, result.trim().split('\n').at(-1)])]);
 }

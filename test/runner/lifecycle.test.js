@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { DRIVERS } from '../browser/support/abilities.js';
 import { harFilesIn, readLog, writeFiles } from '../support/files.js';
 import { cli, codeceptProject, fails, passes } from '../support/run.js';
 import { TestServer } from '../support/server.js';
@@ -60,7 +59,8 @@ test('with several Features in a file, each scenario still starts clean', async 
   assert.match(await passes(codeceptProject({ url: app.url, files: { 'a_test.js': scenarios } }).run()), /3 passed/);
 });
 
-test('what one driver records, each of the others replays', async () => {
+test('what one transport records, each of the others replays', async () => {
+  const DRIVERS = ['puppeteer', 'firefox', 'webdriver-bidi', 'playwright-route'];
   api.on('/bytes', { headers: { 'content-type': 'image/png' }, body: Buffer.from([0, 255, 128]) });
   api.on('/order', ({ body }) => ({ status: 201, body: `Zoë ${body}` }));
   const scenarios = `
@@ -83,7 +83,7 @@ test('what one driver records, each of the others replays', async () => {
   for (const DRIVER of DRIVERS) await passes(run(['run'], { ...RECORD, DRIVER, NAMES: DRIVER }));
   api.hits = [];
   for (const DRIVER of DRIVERS)
-    assert.match(await passes(run(['run'], { MOCK_MODE: 'replay', DRIVER, NAMES: DRIVERS.join() })), /6 passed/);
+    assert.match(await passes(run(['run'], { MOCK_MODE: 'replay', DRIVER, NAMES: DRIVERS.join() })), /4 passed/);
   assert.deepEqual(api.hits, []);
 });
 

@@ -18,7 +18,5 @@ testStack({
   name: 'node-red',
   prepare: (stack, backend) => ({ url: backend.url, freshServer }),
   options: { resourceTypes: 'all' },
-  // A replay of the whole editor takes four times as long as another stack's.
-  replaysAYearOn: 2,
   secrets: ['brass-doorbell-2087', /\{"auth":"(?<accessToken>[^"]{20,})"/],
 });

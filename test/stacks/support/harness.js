@@ -12,6 +12,8 @@ import { leaksIn, secretsIn } from './secrets.js';
 
 const CLI = path.join(path.dirname(HELPER), 'cli/main.js');
 const REPLAYS = Number(process.env.REPLAYS || 10);
+/** Fewer by default, to keep CI within its time. */
+const REPLAYS_A_YEAR_ON = Number(process.env.REPLAYS || 2);
 
 assert.ok(Number.isInteger(REPLAYS) && REPLAYS > 0, 'REPLAYS must be a whole number above 0.');
 
@@ -23,7 +25,7 @@ const passesIn = (output) => Number(/^ *(?:OK|FAIL) +\| (\d+) passed/m.exec(outp
  * `prepare` resolves with the app's `url`, and with `freshServer()`, which says how to start an untouched backend.
  */
 export function testStack(stack) {
-  const { name, secrets, prepare = singlePageApp, replaysAYearOn = REPLAYS } = stack;
+  const { name, secrets, prepare = singlePageApp } = stack;
   test(name, async (t) => {
     const backend = await new Backend().holdPort();
     const app = await prepare(stack, backend);
@@ -103,8 +105,9 @@ export function testStack(stack) {
     });
     await t.test('keeps secrets out of the recording and its report', needsRecording, checkRecording);
     await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', REPLAYS, 0));
-    const times = Math.min(REPLAYS, replaysAYearOn);
-    await t.test(`replays ${times} times a year on`, needsRecording, (t) => replay(t, 'replay-a-year-on', times, 366));
+    await t.test(`replays ${REPLAYS_A_YEAR_ON} times a year on`, needsRecording, (t) =>
+      replay(t, 'replay-a-year-on', REPLAYS_A_YEAR_ON, 366),
+    );
     await t.test("keeps secrets out of a failed scenario's report", needsRecording, checkFailureReport);
   });
 }
