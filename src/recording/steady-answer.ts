@@ -4,12 +4,10 @@ import { asText, contentTypeOf } from '../http/body';
 import { isEventStream } from '../http/flow';
 import { toBuffer } from '../http/socket';
 import { isNamedHeartbeat } from '../replay/connections/heartbeats';
-import type { RecordedSocket } from '../replay/turn';
+import type { Ending, RecordedSocket } from '../replay/turn';
 import { NetworkError, toHeaderList, type Flow, type HttpResponse } from '../http/message';
 import { withoutPlaceholderNumbers } from '../secrets/placeholder';
 import type { IgnoredParts } from './ignored-parts';
-
-type Outcome = HttpResponse | NetworkError;
 
 const VOLATILE_HEADER =
   /^(date|age|expires|last-modified|etag|via|connection|keep-alive|content-length|transfer-encoding|server-timing|report-to|reporting-endpoints|nel|alt-svc|cf-.*|x-amzn?-.*|x-azure-ref|x-vercel-.*|x-cache.*|x-served-by|x-timer|x-runtime|.*-time|.*(request|trace|correlation|span)-?id|trace(parent|state)|x-cloud-trace-context|(x-)?rate-?limit.*)$/;
@@ -18,7 +16,7 @@ const COMPARED_AS_TEXT_BYTES = 16 * 1024 * 1024;
 const VOLATILE_CLAIMS = ['iat', 'nbf', 'jti', 'auth_time', 'nonce', 'sid', 'at_hash', 'c_hash', 's_hash'];
 
 /** An answer as text that is equal for two answers of an unchanged backend, but for the ids and times that it makes. */
-export function steadyAnswer(outcome: Outcome, ignored: IgnoredParts): string {
+export function steadyAnswer(outcome: Ending, ignored: IgnoredParts): string {
   if (outcome instanceof NetworkError) return outcome.reason;
   const { status, bodyMissing, flow } = outcome;
   const body = isEventStream(contentTypeOf(outcome)) ? withoutKeepAlives(outcome.body) : outcome.body;
@@ -35,7 +33,7 @@ export function steadyAnswer(outcome: Outcome, ignored: IgnoredParts): string {
  * A page that leaves a stream as soon as it has the last piece races with the server's end, so the stream is open in
  * one run and complete in the next. Gives both without their ends if that may be all, and else as they are.
  */
-export function withoutRacedEnds(...outcomes: Outcome[]): Outcome[] {
+export function withoutRacedEnds(...outcomes: Ending[]): Ending[] {
   const flows = outcomes.map((outcome) => (outcome instanceof NetworkError ? undefined : outcome.flow));
   const isPrompt = ({ pieces, endAt }: Flow) => endAt - (pieces.at(-1)?.at ?? -Infinity) < PROMPTLY_MS;
   const isRace =

@@ -1,5 +1,6 @@
 import { moment } from '../base/moment';
 import { NOOP_PACKET, isEngineIoPoll } from '../batches/engine-io';
+import { hasOwnTimes } from '../har/connections';
 import { Entry } from '../har/entry';
 import { NetworkError, type HttpResponse } from '../http/message';
 import { Explained } from '../matching/explanation';
@@ -90,7 +91,7 @@ export async function replaySocket(
 /** A connection's `time` is not until its head, and its messages are paced one by one. */
 function timeToHead({ har }: Entry): number {
   const { time = 0, _sentAt = 0, _answeredAt = _sentAt } = har;
-  return har._stream || har._webSocketMessages ? Math.round(_answeredAt - _sentAt) : time;
+  return hasOwnTimes(har) ? Math.round(_answeredAt - _sentAt) : time;
 }
 
 function stageOf({ calls }: Playback, passage: Passage, exchange: Exchange, context: TrafficContext) {
