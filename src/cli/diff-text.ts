@@ -1,5 +1,5 @@
 import { count, shorten } from '../base/text';
-import type { EntryChange, FieldChange } from '../recording/changes';
+import type { EntryChange, FieldChange } from '../renewal/changes';
 
 export interface RecordingChange {
   name: string;

@@ -7,7 +7,7 @@ import { FILE_NAME } from '../har/format';
 import { parseHarBytes, readHar, type HarFile } from '../har/read-har';
 import { BODIES_FOLDER } from '../har/shared-bodies';
 import { redactorOf } from '../recording/audit';
-import { changesBetween, type EntryChange } from '../recording/changes';
+import { changesBetween, type EntryChange } from '../renewal/changes';
 import type { Redactor } from '../secrets/redactor';
 import { UsageError, type Outcome } from './command';
 import { asMarkdown, asPlainText, type RecordingChange } from './diff-text';

@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { contentTypeOf, decompress, isGzip, isTextType } from '../http/body';
+import { decompress, isGzip } from '../formats/compression';
+import { contentTypeOf, isTextType } from '../http/body';
 import { charsetOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/charset';
 import { NO_BODY, headerOf, type HeaderMap } from '../http/message';
 import type { HarContent } from './format';

@@ -3,7 +3,8 @@ import { checkKeys, checkText, isRecord, isRegExp, likelyMeantOrJumbled, refuse 
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { messageOf } from '../base/text';
-import { contentTypeOf, unpacked } from '../http/body';
+import { unpacked } from '../formats/compression';
+import { contentTypeOf } from '../http/body';
 import { isSocketUrl } from '../http/socket';
 import { subsetDifferences, type Difference } from './difference';
 import { graphQLCalls, operationOf } from './graphql-call';

@@ -1,5 +1,5 @@
 import { isRegExp, unwrapSecret } from '../base/checks';
-import { isJsonDocument } from '../http/json-leaves';
+import { isJsonDocument } from '../formats/json-leaves';
 import { toBuffer } from '../http/socket';
 import { subsetDifferences, type Difference } from './difference';
 

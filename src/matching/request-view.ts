@@ -1,6 +1,7 @@
 import { collect } from '../base/collections';
 import { parseJsonExactly } from '../base/long-numbers';
-import { parseBody, unpacked } from '../http/body';
+import { unpacked } from '../formats/compression';
+import { parseBody } from '../formats/parse-body';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import { isSocketUrl } from '../http/socket';
 import { plainPath, splitUrl, type UrlParts } from '../http/url';

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { checkKeys, checkText, isRecord, refuse } from '../base/checks';
-import { contentTypeOf, isForm, unpacked } from '../http/body';
-import { keepingLongNumbers } from '../http/json-leaves';
+import { unpacked } from '../formats/compression';
+import { keepingLongNumbers } from '../formats/json-leaves';
+import { boundaryIn, writeMultipart, type Part } from '../formats/multipart';
+import { contentTypeOf, isForm } from '../http/body';
 import { toRequestHeaders, withoutHeaders, type HttpRequest, type HttpResponse } from '../http/message';
-import { boundaryIn, writeMultipart, type Part } from '../http/multipart';
 import { isHttpUrl } from '../http/url';
 import { RequestView, seenBody, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, SeenResponse } from '../matching/types';

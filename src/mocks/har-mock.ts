@@ -1,17 +1,17 @@
 import { displayPath } from '../base/read-file';
 import { ignore } from '../base/waiting';
-import { describeCall } from '../replay/describe-call';
-import type { Turn } from '../replay/turn';
-import { serveRecordedSocket } from './recorded-socket';
+import type { FieldReader } from '../conversation/fields';
+import type { Turn } from '../conversation/turn';
+import { readHar } from '../har/read-har';
 import { NetworkError } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
-import type { FieldReader } from '../replay/fields';
 import { Player, type PlayerOptions } from '../replay/player';
-import { readHar } from '../har/read-har';
 import { withoutEmptyRevalidations } from '../replay/revalidations';
+import { describeCall } from '../verdict/describe-call';
 import { withCors } from './cors';
 import type { MockBehaviour } from './mock';
+import { serveRecordedSocket } from './recorded-socket';
 
 /** Answers the requests that the file has entries for. Others go on to the next answer in the order. */
 export function harBehaviour(file: string, read: FieldReader, options: PlayerOptions): MockBehaviour {

@@ -1,12 +1,12 @@
+import { frameRequest } from '../conversation/frames';
 import { NetworkError } from '../http/message';
 import { BROKEN_OFF } from '../http/socket';
 import { Explained, type Explanation } from '../matching/explanation';
-import type { Stage } from '../replay/connections/cues';
-import { SocketReplay } from '../replay/connections/socket-replay';
-import { describeCall } from '../replay/describe-call';
-import { frameRequest } from '../replay/connections/frames';
-import { RECORD_AGAIN, adviceOn } from '../replay/miss-advice';
+import type { Stage } from '../replay/cues';
 import type { Playback } from '../replay/playback';
+import { SocketReplay } from '../replay/socket-replay';
+import { describeCall } from '../verdict/describe-call';
+import { RECORD_AGAIN, adviceOn } from '../verdict/miss-advice';
 import type { ServerEnd } from './mock';
 
 /** Puts a recorded socket at the server's end of the page's. `facts` say where it is from. */

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import type { IgnoreOptions } from '../conversation/fields';
+import { DEFAULT_FOLDER, type Origins } from '../har/format';
+import { toResourceType } from '../http/resource-type';
 import { isHttpUrl } from '../http/url';
 import { Matcher } from '../matching/matcher';
 import { answererOf } from '../mocks/behaviours';
 import type { Answerer } from '../mocks/mock';
 import type { Mode, PollyOptions } from '../polly/options';
-import type { IgnoreOptions } from '../replay/fields';
-import { DEFAULT_FOLDER, type Origins } from '../har/format';
 import type { RedactOptions } from '../secrets/names';
-import { toResourceType } from '../http/resource-type';
 import { checkMode, checkOptions } from './check-options';
 
 /** The options of one start, with every default filled in. */

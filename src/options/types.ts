@@ -1,7 +1,7 @@
+import type { IgnoreOptions } from '../conversation/fields';
 import type { RequestSpec } from '../matching/types';
 import type { Reply } from '../mocks/types';
 import type { Mode, PollyOptions } from '../polly/options';
-import type { IgnoreOptions } from '../replay/fields';
 import type { RedactOptions } from '../secrets/names';
 
 export const RESOURCE_TYPES = [

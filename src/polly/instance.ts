@@ -1,6 +1,6 @@
 import { Polly, type PollyConfig, type PollyServer } from '@pollyjs/core';
+import type { FieldReader, IgnoreOptions } from '../conversation/fields';
 import type { HttpRequest, HttpResponse } from '../http/message';
-import type { FieldReader, IgnoreOptions } from '../replay/fields';
 import type { Recording } from '../recording/recording';
 import { Adapter } from './adapter';
 import { trackChanges } from './convert';

@@ -1,6 +1,6 @@
 import { isRecord } from '../base/checks';
+import { fieldReader, type FieldReader, type ReaderOptions } from '../conversation/fields';
 import { toRequestHeaders, withoutHeaders, type HttpRequest } from '../http/message';
-import { fieldReader, type FieldReader, type ReaderOptions } from '../replay/fields';
 import { toBytes, toPollyRequest } from './convert';
 import type { PollyOptions } from './options';
 import { detachedRequest, type PollyRequest } from './request';

@@ -1,8 +1,8 @@
 import type { PollyConfig } from '@pollyjs/core';
+import type { FieldReader } from '../conversation/fields';
 import type { HarEntry } from '../har/format';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import type { Recording } from '../recording/recording';
-import type { FieldReader } from '../replay/fields';
 
 /** Polly's names for who answered, which its listeners can read. */
 export type Action = 'intercept' | 'passthrough' | 'record' | 'replay';

@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../base/checks';
+import { unpacked } from '../formats/compression';
 import { readSocketLog, toHarSocket } from '../har/connections';
-import type { SocketLog } from '../http/socket';
-import { unpacked } from '../http/body';
-import type { HttpRequest } from '../http/message';
-import type { RedactOptions } from '../secrets/names';
-import { placeholdersIn } from '../secrets/placeholder';
-import type { Redactor, Traffic } from '../secrets/redactor';
-import { redactorFor, trafficOf } from './capture';
 import type { Entry } from '../har/entry';
 import type { HarEntry, HarLog } from '../har/format';
 import type { HarFile } from '../har/read-har';
 import { toHarEntry } from '../har/to-har';
+import type { HttpRequest } from '../http/message';
+import type { SocketLog } from '../http/socket';
+import type { RedactOptions } from '../secrets/names';
+import type { Redactor, Traffic } from '../secrets/redactor';
+import { placeholdersIn } from '../values/placeholder';
+import { redactorFor, trafficOf } from './capture';
 
 export interface Audit {
   /** Each says where a secret is, and never what it is. */

@@ -1,16 +1,17 @@
 import { byText } from '../base/collections';
+import type { FieldReader } from '../conversation/fields';
+import { NO_SLOTS, compare } from '../conversation/pattern';
+import { unpacked } from '../formats/compression';
 import { toHarSocket } from '../har/connections';
 import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
 import { isSealed, withSealAside } from '../har/sealed';
 import { toHarEntry } from '../har/to-har';
-import { contentTypeOf, isStreamType, unpacked } from '../http/body';
+import { contentTypeOf, isStreamType } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import type { SocketLog } from '../http/socket';
 import { splitUrl } from '../http/url';
-import type { FieldReader } from '../replay/fields';
-import { NO_SLOTS, compare } from '../replay/pattern';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor, type Traffic } from '../secrets/redactor';
 

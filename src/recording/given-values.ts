@@ -1,10 +1,10 @@
-import { batchIn } from '../batches/batch';
+import type { FieldReader } from '../conversation/fields';
+import { frameRequest } from '../conversation/frames';
 import { readSocketLog } from '../har/connections';
-import { frameRequest } from '../replay/connections/frames';
 import type { Entry } from '../har/entry';
-import { roleOf } from '../replay/values/field-names';
-import type { FieldReader } from '../replay/fields';
-import { slotsIn } from '../replay/values/slots';
+import { batchIn } from '../protocols/batch';
+import { roleOf } from '../values/field-names';
+import { slotsIn } from '../values/slots';
 
 /**
  * Replay takes a value for the page's own if no recorded answer had it first. This notes in each entry the values

@@ -1,16 +1,16 @@
 import { distance } from 'fastest-levenshtein';
 import { minBy } from '../base/collections';
+import { plainField } from '../conversation/fields';
+import { isFrame } from '../conversation/frames';
+import { forShow } from '../conversation/pattern';
+import type { Turn } from '../conversation/turn';
 import type { HttpRequest } from '../http/message';
+import { isSocketUrl } from '../http/socket';
 import type { Difference } from '../matching/difference';
 import { remoteness } from '../matching/matcher';
-import { isSocketUrl } from '../http/socket';
-import { isFrame } from './connections/frames';
 import type { Conversation, Question } from './conversation';
-import { plainField } from './fields';
 import { differsByAge } from './dates';
-import { forShow } from './pattern';
 import { Series } from './series';
-import type { Turn } from './turn';
 
 /** The recorded request that a missed one was most likely meant to be, and what is known of why it is not. */
 export interface Closest {

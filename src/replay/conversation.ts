@@ -1,20 +1,20 @@
 import { countBefore, getOrAdd } from '../base/collections';
+import { CauseFinder } from '../conversation/causes';
+import { isTelemetry } from '../conversation/evidence';
+import type { FieldReader, Fields } from '../conversation/fields';
+import type { Accepts, Comparison } from '../conversation/pattern';
+import type { Turn } from '../conversation/turn';
 import { mapHeaders, type HttpRequest } from '../http/message';
-import type { FieldReader, Fields } from './fields';
+import type { Clock } from '../values/times';
+import type { Binding } from './bindings';
+import { ByCause } from './by-cause';
+import { ByCount } from './by-count';
+import { GeneratedValues, type ValueOptions } from './generated-values';
 import { Lifetimes } from './lifetimes';
-import { ByCause } from './order/by-cause';
-import { ByCount } from './order/by-count';
-import { CauseFinder } from './order/causes';
-import { isTelemetry } from './order/evidence';
-import { Progress } from './order/progress';
-import type { Accepts, Comparison } from './pattern';
+import { Progress } from './progress';
 import { Series, type Conflict, type SeriesContext } from './series';
 import { marksOf } from './tie-breakers';
-import type { Turn } from './turn';
 import { TurnIndex, allOf, type Group } from './turn-index';
-import type { Binding } from './values/bindings';
-import { GeneratedValues, type ValueOptions } from './values/generated';
-import type { Clock } from './values/times';
 
 export interface ConversationOptions extends ValueOptions {
   /** `replayOrder` is `'causal'`. */

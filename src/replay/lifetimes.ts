@@ -1,9 +1,9 @@
 import { getOrAdd, toArray } from '../base/collections';
+import { editJson, isJsonDocument, jsonLeaves } from '../formats/json-leaves';
 import { asText } from '../http/body';
-import { editJson, isJsonDocument, jsonLeaves } from '../http/json-leaves';
 import { headerOf, mapHeaders, type HttpResponse } from '../http/message';
 import { splitUrl } from '../http/url';
-import { parseTime } from './values/times';
+import { parseTime } from '../values/times';
 
 const JWT = /(?<=eyJ[\w-]{5,500}\.)(eyJ[\w-]+)(?=\.([\w-]*))/g;
 const TIME_CLAIMS = ['exp', 'iat', 'nbf', 'auth_time'];

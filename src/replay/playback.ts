@@ -1,17 +1,17 @@
-import { joinResponses, textOf } from '../batches/batch';
-import { rpcCallIn, withRpcId } from '../batches/json-rpc';
-import { withText, type Batch } from '../batches/protocol';
+import { Turn, type Ending } from '../conversation/turn';
 import type { Entry } from '../har/entry';
 import { contentTypeOf } from '../http/body';
 import { isEventStream, piecesOf } from '../http/flow';
 import { NetworkError, type Feed, type HttpRequest, type HttpResponse } from '../http/message';
 import { editMessage } from '../http/socket';
-import { playCues, type Cue, type Stage } from './connections/cues';
+import { joinResponses, textOf } from '../protocols/batch';
+import { rpcCallIn, withRpcId } from '../protocols/json-rpc';
+import { withText, type Batch } from '../protocols/protocol';
+import type { Clock } from '../values/times';
+import type { Binding } from './bindings';
+import type { Choice } from './choice';
 import type { Conversation, Question } from './conversation';
-import type { Choice } from './order/choice';
-import { Turn, type Ending } from './turn';
-import type { Binding } from './values/bindings';
-import type { Clock } from './values/times';
+import { playCues, type Cue, type Stage } from './cues';
 
 /** What a call needs of the player that made it. */
 export interface CallOptions {

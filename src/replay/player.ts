@@ -1,18 +1,18 @@
 import { getOrAdd } from '../base/collections';
-import { batchIn } from '../batches/batch';
+import type { FieldReader } from '../conversation/fields';
+import { OriginMove } from '../conversation/origins';
+import { isRead } from '../conversation/reads';
+import { turnsOf } from '../conversation/turn';
 import { hasOwnTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
 import type { Origins } from '../har/format';
 import type { HttpRequest } from '../http/message';
+import { batchIn } from '../protocols/batch';
+import type { Clock } from '../values/times';
 import { closestTurn, type Closest } from './closest';
 import { Conversation, type ConversationOptions, type Question } from './conversation';
-import type { FieldReader } from './fields';
-import { OriginMove } from './origins';
 import { Call, Playback } from './playback';
-import { isRead } from './reads';
 import { Series } from './series';
-import { turnsOf } from './turn';
-import type { Clock } from './values/times';
 
 export interface PlayerOptions extends ConversationOptions {
   origins: Origins;

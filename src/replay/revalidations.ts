@@ -1,5 +1,5 @@
+import { keyOf, type FieldReader } from '../conversation/fields';
 import type { Entry } from '../har/entry';
-import { keyOf, type FieldReader } from './fields';
 
 /** A bare 304 stands for the answer that the same request got in full elsewhere in the file. */
 export function withoutEmptyRevalidations(entries: Entry[], read: FieldReader): Entry[] {

@@ -1,10 +1,10 @@
 import { getOrAdd, groupBy } from '../base/collections';
+import type { Turn } from '../conversation/turn';
 import type { Difference } from '../matching/difference';
-import { ByCount } from './order/by-count';
-import type { Choice, Order } from './order/choice';
-import type { Progress } from './order/progress';
+import { ByCount } from './by-count';
+import type { Choice, Order } from './choice';
+import type { Progress } from './progress';
 import { isChoosingHeader, isOperationHeader, tellingNames, type Marks } from './tie-breakers';
-import type { Turn } from './turn';
 
 export interface SeriesContext {
   marksOf(turn: Turn): Marks;

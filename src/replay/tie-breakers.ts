@@ -1,9 +1,9 @@
+import { plainField, type FieldReader, type Fields } from '../conversation/fields';
+import type { Filling } from '../conversation/pattern';
 import type { HttpRequest } from '../http/message';
-import { hasPlaceholder } from '../secrets/placeholder';
-import { plainField, type FieldReader, type Fields } from './fields';
-import type { Filling } from './pattern';
-import { slotsIn } from './values/slots';
-import { parseTime } from './values/times';
+import { hasPlaceholder } from '../values/placeholder';
+import { slotsIn } from '../values/slots';
+import { parseTime } from '../values/times';
 
 /** What a request has besides the fields that are compared, by field name. It picks among equal recorded requests. */
 export type Marks = Map<string, string>;

@@ -1,11 +1,11 @@
 import { getOrAdd } from '../base/collections';
-import { fieldInCall, isCallOfBatch } from '../batches/batch';
-import { keyOf, type FieldReader, type Fields } from './fields';
-import { NO_SLOTS, compare, masked, type Accepts, type Comparison, type Slots } from './pattern';
-import type { Turn } from './turn';
-import type { GeneratedValues } from './values/generated';
-import { wordsIn } from './values/provenance';
-import type { Slot } from './values/slots';
+import { keyOf, type FieldReader, type Fields } from '../conversation/fields';
+import { NO_SLOTS, compare, masked, type Accepts, type Comparison, type Slots } from '../conversation/pattern';
+import { wordsIn } from '../conversation/provenance';
+import type { Turn } from '../conversation/turn';
+import { fieldInCall, isCallOfBatch } from '../protocols/batch';
+import type { Slot } from '../values/slots';
+import type { GeneratedValues } from './generated-values';
 
 /** Turns whose requests are the same but for what is in their open slots. */
 export interface Group {

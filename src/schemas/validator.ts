@@ -2,7 +2,7 @@ import addFormats from 'ajv-formats';
 import { Ajv2020, type ErrorObject, type ValidateFunction } from 'ajv/dist/2020';
 import { getOrAdd } from '../base/collections';
 import { messageOf } from '../base/text';
-import { hasPlaceholder } from '../secrets/placeholder';
+import { hasPlaceholder } from '../values/placeholder';
 import { withoutCycles } from './json-schema';
 import type { Schema } from './openapi-document';
 

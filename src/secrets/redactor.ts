@@ -1,13 +1,13 @@
 import { isRegExp } from '../base/checks';
 import { getOrAdd } from '../base/collections';
-import { unpacked } from '../http/body';
+import { unpacked } from '../formats/compression';
 import type { BrowserCookie } from '../http/cookies';
-import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { flowAfterEdit } from '../http/flow';
+import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import { editMessage, type Message, type SocketLog } from '../http/socket';
 import { decode } from '../http/url';
+import { hasPlaceholder, placeholder } from '../values/placeholder';
 import { SecretNames, type RedactOptions } from './names';
-import { hasPlaceholder, placeholder } from './placeholder';
 import { Scrubber, type ScrubMode } from './scrubber';
 import { ISSUED_KEY, JWT, privateKeyLinesIn } from './shapes';
 import { isEverydayValue, isSecretInCode, isSecretValue, reachOf } from './values';

@@ -1,5 +1,5 @@
+import { withoutPlaceholderNumbers } from '../values/placeholder';
 import type { RedactOptions } from './names';
-import { withoutPlaceholderNumbers } from './placeholder';
 import { Redactor } from './redactor';
 
 /** A title or a recording's name as it may be saved. It depends on no traffic, so that replay arrives at the same. */

@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
+import { editJson, isJsonDocument } from '../formats/json-leaves';
+import { parseMultipart } from '../formats/multipart';
 import { asText, contentTypeOf, decodeBody, isForm, isStreamType, isTextType } from '../http/body';
-import { editJson, isJsonDocument } from '../http/json-leaves';
 import { mapHeaders, type HeaderMap } from '../http/message';
-import { parseMultipart } from '../http/multipart';
 import { decode } from '../http/url';
+import { hasPlaceholder } from '../values/placeholder';
 import { walkAssignments, walkTags } from './markup';
-import { hasPlaceholder } from './placeholder';
 import type { Visitor } from './visitor';
 
 const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;

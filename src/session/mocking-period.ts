@@ -8,12 +8,13 @@ import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
 import { redactorFor, trafficOf } from '../recording/capture';
-import { IgnoredParts } from '../recording/ignored-parts';
 import { Recording } from '../recording/recording';
+import { IgnoredParts } from '../renewal/ignored-parts';
 import { isExpired } from '../replay/expiry';
 import type { PlayerOptions } from '../replay/player';
 import type { Contract } from '../schemas/contract';
 import { redactTitle } from '../secrets/titles';
+import type { Pages } from '../traffic/connections/pages';
 import type { TrafficContext } from '../traffic/context';
 import type { Exchange } from '../traffic/exchange';
 import { InFlight } from '../traffic/in-flight';
@@ -21,7 +22,6 @@ import type { RequestLog } from '../traffic/request-log';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import type { Host } from './host';
 import type { Scenario } from './scenario';
-import type { Pages } from '../traffic/connections/pages';
 
 /** Mocking from one start to the next start or stop: one Polly instance, its recordings, and the requests in flight. */
 export class MockingPeriod implements TrafficContext {

@@ -1,20 +1,20 @@
 import { checkKeys, checkText, refuse } from '../base/checks';
 import { ignore } from '../base/waiting';
+import type { BrowserCookie } from '../http/cookies';
 import { RuleBook } from '../mocks/rule-book';
+import { resolveSettings, type Settings } from '../options/settings';
 import type { Mode } from '../polly/options';
+import { isHotReload } from '../protocols/hot-reload';
 import { EnteredSecrets } from '../secrets/entered';
+import { warnOfEscapedSocket } from '../traffic/connections/escapes';
+import { PageSocket } from '../traffic/connections/page-socket';
+import { Pages } from '../traffic/connections/pages';
 import type { CookieSource, PausedRequest } from '../transports/transport';
-import { Contracts } from './contracts';
 import { BrowserTransports } from './browser-transports';
+import { Contracts } from './contracts';
 import type { Host } from './host';
 import { MockingPeriod } from './mocking-period';
 import { Scenario, type ScenarioName } from './scenario';
-import { resolveSettings, type Settings } from '../options/settings';
-import type { BrowserCookie } from '../http/cookies';
-import { warnOfEscapedSocket } from '../traffic/connections/escapes';
-import { isHotReload } from '../traffic/connections/hot-reload';
-import { PageSocket } from '../traffic/connections/page-socket';
-import { Pages } from '../traffic/connections/pages';
 
 const DEFAULT_NAME = 'Test';
 const STOP_MS = 5000;

@@ -1,11 +1,11 @@
-import { isResult, joinResponses, splitResponse, textOf } from '../batches/batch';
-import { readGraphQLBatch, toJsonArray } from '../batches/graphql';
-import { withText, type Batch } from '../batches/protocol';
-import { jsonItems } from '../http/json-leaves';
+import { jsonItems } from '../formats/json-leaves';
 import { withoutHeaders, type HttpResponse } from '../http/message';
 import { RequestView } from '../matching/request-view';
 import type { Claim, Mock } from '../mocks/mock';
 import type { RuleBook } from '../mocks/rule-book';
+import { isResult, joinResponses, splitResponse, textOf } from '../protocols/batch';
+import { readGraphQLBatch, toJsonArray } from '../protocols/graphql';
+import { withText, type Batch } from '../protocols/protocol';
 import type { Exchange } from './exchange';
 import { replyWith } from './replies';
 

@@ -4,6 +4,7 @@ import type { Explanation } from '../matching/explanation';
 import type { RequestView } from '../matching/request-view';
 import { describeMock, type Answerer, type Call, type SocketServer } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
+import { isHotReload } from '../protocols/hot-reload';
 import type { Playback } from '../replay/playback';
 import { claimCalls, type MockedCalls } from './batch-mocks';
 import type { TrafficContext } from './context';
@@ -13,7 +14,6 @@ import { explainUnmocked, withIntendedMock } from './near-miss';
 import { isPrefetch, isRouterPrefetch } from './prefetches';
 import { needsRecording, takePlayback } from './replay';
 import { firstCall } from './replies';
-import { isHotReload } from './connections/hot-reload';
 
 export interface MockAnswer {
   source: 'mock' | 'blocked';

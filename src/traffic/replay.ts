@@ -1,22 +1,22 @@
 import { moment } from '../base/moment';
-import { NOOP_PACKET, isEngineIoPoll } from '../batches/engine-io';
+import type { Turn } from '../conversation/turn';
 import { hasOwnTimes } from '../har/connections';
 import { Entry } from '../har/entry';
 import { NetworkError, type HttpResponse } from '../http/message';
 import { Explained } from '../matching/explanation';
 import { withCors } from '../mocks/cors';
+import type { ServerEnd } from '../mocks/mock';
+import { serveRecordedSocket } from '../mocks/recorded-socket';
 import type { Passage } from '../polly/passage';
+import { NOOP_PACKET, isEngineIoPoll } from '../protocols/engine-io';
 import type { Recording } from '../recording/recording';
-import { describeCall } from '../replay/describe-call';
 import { isExpired } from '../replay/expiry';
-import { RECORD_AGAIN } from '../replay/miss-advice';
 import type { Call, Playback } from '../replay/playback';
+import { describeCall } from '../verdict/describe-call';
+import { RECORD_AGAIN } from '../verdict/miss-advice';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
-import type { ServerEnd } from '../mocks/mock';
-import { serveRecordedSocket } from '../mocks/recorded-socket';
-import type { Turn } from '../replay/turn';
 
 /** Uses up the recording's answer to the request. Undefined when it has none. */
 export function takePlayback({ request, config, ...passage }: Passage): Playback | undefined {

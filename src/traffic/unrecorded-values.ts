@@ -1,8 +1,8 @@
-import { Provenance } from '../replay/values/provenance';
-import { parseTime } from '../replay/values/times';
-import type { Exchange } from './exchange';
-import { frameRequest } from '../replay/connections/frames';
+import { frameRequest } from '../conversation/frames';
+import { Provenance } from '../conversation/provenance';
+import { parseTime } from '../values/times';
 import type { Connection } from './connections/connection';
+import type { Exchange } from './exchange';
 
 /** What the page was told by traffic that is not in the recording: live pages and scripts, mocks, and the test. */
 export class UnrecordedValues {

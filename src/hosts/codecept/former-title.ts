@@ -1,5 +1,5 @@
-import { withoutPlaceholderNumbers } from '../../secrets/placeholder';
 import { Redactor } from '../../secrets/redactor';
+import { withoutPlaceholderNumbers } from '../../values/placeholder';
 import type { Test } from './runtime';
 
 /** The title that format 1 saved a scenario under: with its tags, and with only a data row's named secrets replaced. */

@@ -1,6 +1,6 @@
 import { RequestView } from '../../matching/request-view';
+import { isHotReload } from '../../protocols/hot-reload';
 import type { TrafficContext } from '../context';
-import { isHotReload } from './hot-reload';
 
 /** Says so when a socket that we could not reach would have been mocked, recorded or replayed. */
 export function warnOfEscapedSocket(url: string, context: TrafficContext): void {

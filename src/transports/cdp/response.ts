@@ -2,10 +2,10 @@ import type { Protocol } from 'devtools-protocol';
 import { BODY_TOO_LARGE, LIMITS } from '../../base/limits';
 import { moment } from '../../base/moment';
 import { ignore, within } from '../../base/waiting';
+import { isJsonDocument } from '../../formats/json-leaves';
 import { contentTypeOf, isStreamType } from '../../http/body';
 import { leftByPage } from '../../http/flow';
 import { fromWire } from '../../http/header-bytes';
-import { isJsonDocument } from '../../http/json-leaves';
 import {
   NO_BODY,
   NetworkError,
@@ -20,8 +20,8 @@ import {
   type ResponseBody,
   type ResponseHead,
 } from '../../http/message';
-import { NOT_KEPT, ON_ITS_WAY } from '../observed';
 import { toResourceType } from '../../http/resource-type';
+import { NOT_KEPT, ON_ITS_WAY } from '../observed';
 import type { LiveResponse, Want } from '../transport';
 import { settle, toCdpHead, type CdpLink, type Pause } from './link';
 import { NetworkWatch } from './network-watch';

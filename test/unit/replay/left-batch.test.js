@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { batchIn, splitResponse } from '../../../dist/batches/batch.js';
+import { batchIn, splitResponse } from '../../../dist/protocols/batch.js';
 
 test('a streamed batch that the page left is taken call by call, but only once every result has come', () => {
   const batch = batchIn({ method: 'GET', url: 'http://app.test/a,b?batch=1&input={}', headers: {} });

@@ -1,0 +1,43 @@
+import { editJson, isJsonDocument, jsonItems, jsonMembers } from '../formats/json-leaves';
+import { toJsonArray } from './graphql';
+import { withText, type BatchReader } from './protocol';
+
+export interface RpcCall {
+  method: string;
+  /** As it is written in the JSON. A notification has none. */
+  id: string | undefined;
+}
+
+/** Version 1 has no `jsonrpc` member, so there a call is known by having its three members and no others. */
+export function rpcCallIn(text: string): RpcCall | undefined {
+  const members = text.includes('"method"') ? jsonMembers(text) : undefined;
+  const method = members?.get('method');
+  if (!members || !method?.startsWith('"')) return undefined;
+  const isCall = members.has('jsonrpc') || (members.size === 3 && members.has('id') && members.has('params'));
+  return isCall ? { method: JSON.parse(method) as string, id: members.get('id') } : undefined;
+}
+
+/** The answer under the id of the call that is now asking. An error about the id itself has `null`, and keeps it. */
+export function withRpcId(answer: string, id: string): string {
+  if (!isJsonDocument(answer)) return answer;
+  return editJson(answer, ({ path, kind, value }) =>
+    kind !== 'key' && path.length === 1 && path[0] === 'id' && value !== 'null' ? id : undefined,
+  );
+}
+
+/** An array of calls. Their answers come in any order and are told by id; a notification gets none. */
+export const readJsonRpcBatch: BatchReader = (request, text) => {
+  const items = text.includes('"method"') ? jsonItems(text) : undefined;
+  const calls = items?.map(rpcCallIn);
+  if (!items?.length || !calls?.every((call) => call !== undefined)) return undefined;
+  return {
+    calls: items.map((item) => withText(request, item)),
+    split(body) {
+      const byId = new Map(jsonItems(body)?.map((answer) => [jsonMembers(answer)?.get('id'), answer]));
+      const answers = calls.map(({ id }) => (id === undefined ? '' : byId.get(id)));
+      const ids = calls.flatMap(({ id }) => id ?? []);
+      return new Set(ids).size === ids.length && answers.every((answer) => answer !== undefined) ? answers : undefined;
+    },
+    join: (bodies) => (bodies.some(Boolean) ? toJsonArray(bodies.filter(Boolean)) : ''),
+  };
+};

@@ -1,0 +1,88 @@
+import type { Turn } from '../conversation/turn';
+import type { Conversation } from './conversation';
+import { LATE_MS } from './progress';
+
+/** How long a frame that is missing may be behind one that was recorded after it. */
+const OUT_OF_TURN_MS = 250;
+
+/** Something that the server did on a connection, and what the page had done before it. */
+export interface Cue {
+  at: number;
+  /** Undefined for the connection's end. */
+  data?: string | Buffer;
+  /** The page's frames on this socket since the cue before. */
+  frames?: Turn[];
+}
+
+export interface Stage {
+  play(cue: Cue): void;
+  /** Whether the page has sent the frame on this very connection. */
+  hasSent?(frame: Turn): boolean;
+  /** The recorded time of the latest frame that the page has sent on it. */
+  sentUpTo?(): number;
+  /** The option `timing`. */
+  pace: ((recordedMs: number) => unknown) | undefined;
+  onGivenUp(turn: Turn): void;
+  /** Aborted when nobody listens any more. */
+  left: AbortSignal;
+}
+
+/** Plays each cue once what led to it has happened. `waitsForReads` is for a connection that carries news. */
+export async function playCues(
+  cues: Cue[],
+  connection: Turn,
+  conversation: Conversation,
+  stage: Stage,
+  waitsForReads: boolean,
+): Promise<void> {
+  const { progress, finder } = conversation;
+  const { left } = stage;
+  const credited = new Set<Turn>();
+  const unsent = ({ frames = [] }: Cue) => frames.filter((frame) => !stage.hasSent!(frame));
+
+  async function playOne(cue: Cue, from: number): Promise<void> {
+    const causes = [
+      ...(finder?.ofMessage(connection, cue.data ?? '', from, cue.at, credited) ?? []),
+      ...((waitsForReads && finder?.firstReadsBetween(from, cue.at)) || []),
+    ];
+    const isReady = () => unsent(cue).length === 0 && !causes.some((cause) => progress.isMissing(cause));
+    const due = Math.max(from, ...[...causes, ...(cue.frames ?? [])].map(({ sentAt }) => sentAt));
+    if (!isReady() && !(await progress.until(due - from + LATE_MS, isReady, left)) && !left.aborted)
+      for (const turn of [...unsent(cue), ...progress.giveUp(causes)]) stage.onGivenUp(turn);
+    // The time until the connection opened has been waited for already.
+    const pause = Math.max(0, cue.at - Math.max(due, connection.answeredAt));
+    if (stage.pace && !left.aborted) await stage.pace(Math.round(pause));
+    if (!left.aborted) stage.play(cue);
+  }
+
+  async function playAll(group: Cue[], from: number): Promise<void> {
+    for (const cue of group) {
+      await playOne(cue, from);
+      from = cue.at;
+    }
+  }
+
+  // An answer to a frame never comes unasked. If the page has gone on without that frame, so do the other answers.
+  let from = connection.sentAt;
+  const parked: Promise<void>[] = [];
+  for (const group of byQuestion(cues)) {
+    const first = group[0]!;
+    const isAsked = () => !first.frames?.length || unsent(first).length < first.frames.length;
+    if (!isAsked()) await progress.until(Infinity, () => isAsked() || stage.sentUpTo!() > first.at, left);
+    const start = from;
+    if (isAsked() || (await progress.until(OUT_OF_TURN_MS, isAsked, left))) await playAll(group, start);
+    else parked.push(progress.until(Infinity, isAsked, left).then(() => playAll(group, start)));
+    from = group.at(-1)!.at;
+  }
+  await Promise.all(parked);
+}
+
+/** Each group starts with a cue that follows frames of the page. */
+function byQuestion(cues: Cue[]): Cue[][] {
+  const groups: Cue[][] = [];
+  for (const cue of cues) {
+    if (groups.length === 0 || cue.frames?.length) groups.push([cue]);
+    else groups.at(-1)!.push(cue);
+  }
+  return groups;
+}
