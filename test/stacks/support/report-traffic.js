@@ -32,17 +32,36 @@ subscribe('http.server.request.start', ({ request, response }) => {
   });
 });
 
+/** The messages that follow the head of a server's answer to an upgrade. */
+function messagesIn(answer) {
+  const messages = [];
+  new Receiver()
+    .on('message', (data) => messages.push(data))
+    // A refusal has no frames.
+    .on('error', () => {})
+    .write(answer.subarray(answer.indexOf('\r\n\r\n') + 4));
+  return messages;
+}
+
 const { emit } = http.Server.prototype;
 http.Server.prototype.emit = function (event, ...args) {
   if (event === 'upgrade') {
     const [request, socket] = args;
     const sent = tap(socket, 'write');
+    const received = [];
     // A browser masks its frames.
-    const frames = new Receiver({ isServer: true }).on('message', (data) => report(data));
+    const frames = new Receiver({ isServer: true }).on('message', (data) => {
+      received.push(data);
+      report(data);
+    });
     report(request.url, ...request.rawHeaders);
     // Unlike `on`, this does not start the flow before the server reads.
     socket.prependListener('data', (bytes) => frames.write(Buffer.from(bytes)));
-    socket.on('close', () => report(Buffer.concat(sent)));
+    socket.on('close', () => {
+      const answer = Buffer.concat(sent);
+      // A protocol that takes the socket for a stream of bytes may cut a secret in two.
+      report(answer, Buffer.concat(received), Buffer.concat(messagesIn(answer)));
+    });
   }
   return emit.call(this, event, ...args);
 };
