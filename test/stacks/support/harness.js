@@ -14,6 +14,8 @@ const CLI = path.join(path.dirname(HELPER), 'cli/main.js');
 const REPLAYS = Number(process.env.REPLAYS || 10);
 /** Fewer by default, to keep CI within its time. */
 const REPLAYS_A_YEAR_ON = Number(process.env.REPLAYS || 2);
+const SLOW_REPLAYS = Number(process.env.REPLAYS || 2);
+const CPU_SLOWDOWN = 6;
 
 assert.ok(Number.isInteger(REPLAYS) && REPLAYS > 0, 'REPLAYS must be a whole number above 0.');
 
@@ -22,10 +24,11 @@ const passesIn = (output) => Number(/^ *(?:OK|FAIL) +\| (\d+) passed/m.exec(outp
 /**
  * Records the stack in the folder `name` twice, then replays it today and a year on. `options` go to the helper.
  * `secrets` must travel, and be in no recording or report: see secrets.js.
+ * `replaysSlowly` adds replays with the page's CPU throttled, for a stack whose messages move with its timers.
  * `prepare` resolves with the app's `url`, and with `freshServer()`, which says how to start an untouched backend.
  */
 export function testStack(stack) {
-  const { name, secrets, prepare = singlePageApp } = stack;
+  const { name, secrets, replaysSlowly = false, prepare = singlePageApp } = stack;
   test(name, async (t) => {
     const backend = await new Backend().holdPort();
     const app = await prepare(stack, backend);
@@ -62,8 +65,8 @@ export function testStack(stack) {
       t.diagnostic(`${readLog(recordingFile()).entries.length} entries, ${backend.hits.length} hits on the backend`);
     }
 
-    async function replay(t, step, times, daysOn) {
-      const { code, output } = await runAndKeep(step, { mode: 'replay', times, daysOn });
+    async function replay(t, step, times, how) {
+      const { code, output } = await runAndKeep(step, { mode: 'replay', times, ...how });
       t.diagnostic(`${passesIn(output)} of ${times} passed, ${backend.hits.length} hits on the backend's port`);
       assert.ok(code === 0 && passesIn(output) === times, output);
       assert.deepEqual(backend.hits, []);
@@ -104,10 +107,14 @@ export function testStack(stack) {
       assert.equal(String(recording), String(first));
     });
     await t.test('keeps secrets out of the recording and its report', needsRecording, checkRecording);
-    await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', REPLAYS, 0));
+    await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', REPLAYS));
     await t.test(`replays ${REPLAYS_A_YEAR_ON} times a year on`, needsRecording, (t) =>
-      replay(t, 'replay-a-year-on', REPLAYS_A_YEAR_ON, 366),
+      replay(t, 'replay-a-year-on', REPLAYS_A_YEAR_ON, { daysOn: 366 }),
     );
+    if (replaysSlowly)
+      await t.test(`replays ${SLOW_REPLAYS} times on a CPU ${CPU_SLOWDOWN} times slower`, needsRecording, (t) =>
+        replay(t, 'replay-slowly', SLOW_REPLAYS, { cpuSlowdown: CPU_SLOWDOWN }),
+      );
     await t.test("keeps secrets out of a failed scenario's report", needsRecording, checkFailureReport);
   });
 }

@@ -68,9 +68,15 @@ export function scenarioProject({ name, options }, url, copies) {
   });
 }
 
-export function runScenarios(cwd, { mode, times = 1, daysOn = 0, failsAtEnd = false }) {
+export function runScenarios(cwd, { mode, times = 1, daysOn = 0, cpuSlowdown = 1, failsAtEnd = false }) {
   const TESTS = times === 1 ? './1_test.js' : `./{1..${times}}_test.js`;
-  const env = { TESTS, MOCK_MODE: mode, EXPECTED_TIME: Date.now() + daysOn * DAY, FAILS_AT_END: failsAtEnd ? '1' : '' };
+  const env = {
+    TESTS,
+    MOCK_MODE: mode,
+    EXPECTED_TIME: Date.now() + daysOn * DAY,
+    CPU_SLOWDOWN: cpuSlowdown,
+    FAILS_AT_END: failsAtEnd ? '1' : '',
+  };
   if (daysOn === 0) return run(process.execPath, [CODECEPT, 'run'], { cwd, env });
   const clock = ['-m', '--exclude-monotonic', '-f', `+${daysOn}d`];
   // Chromium hangs under libfaketime's workaround for timed waits. Files keep their real age.

@@ -12,6 +12,8 @@ export default class Steps {
   async _before() {
     const context = await driver().browser.createBrowserContext();
     await driver()._setPage(await context.newPage());
+    const slowdown = Number(process.env.CPU_SLOWDOWN);
+    if (slowdown > 1) await driver().page.emulateCPUThrottling(slowdown);
     this.#requestsOutside = [];
     driver().page.on('request', (request) => {
       const { protocol, hostname, href } = new URL(request.url());
