@@ -25,3 +25,19 @@ export function askForSecret(name, label) {
     ),
   );
 }
+
+export const append = (target, text) => target.append(element('li', text));
+
+export const fill = (target, texts) => target.replaceChildren(...items(texts));
+
+/** Resolves with the token that the backend gives for this password. */
+export async function fetchToken(password) {
+  const response = await fetch(`${process.env.API_URL}/sessions`, {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ username: 'ada', password }),
+  });
+  return (await response.json()).token;
+}
+
+export const signIn = async () => fetchToken(await askForSecret('password', 'Sign in'));

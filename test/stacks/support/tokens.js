@@ -12,3 +12,7 @@ export function issueToken() {
 export const isIssued = (token) => issued.has(token);
 
 export const bearerOf = (request) => request.headers.authorization?.replace('Bearer ', '');
+
+/** An Express handler that gives a token for this password. */
+export const tokenFor = (password) => (request, response) =>
+  request.body.password === password ? response.status(201).json({ token: issueToken() }) : response.sendStatus(401);
