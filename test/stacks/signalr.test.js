@@ -1,0 +1,13 @@
+import { testStack } from './support/harness.js';
+
+testStack({
+  name: 'signalr',
+  replaysSlowly: true,
+  secrets: [
+    'damson-kettle-2608',
+    /access_token=(?<accessToken>[\w-]+)/,
+    /"apiKey":"(?<apiKeyInJson>[\w-]+)"/,
+    // Between the two is the head of a string of 32 bytes.
+    /apiKey\uFFFD (?<apiKeyInMessagePack>[\w-]{32})/,
+  ],
+});
