@@ -1,0 +1,6 @@
+import { sessionOf } from '../../store.js';
+
+export function load({ cookies }) {
+  const { name, accessToken } = sessionOf(cookies);
+  return { name, accessToken };
+}
