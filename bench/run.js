@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale start-up memory]
+// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale upload start-up memory]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import os from 'node:os';
@@ -7,7 +7,19 @@ import { TestServer } from '../test/support/server.js';
 import { ROUNDS } from './measure.js';
 import { Pages } from './pages.js';
 
-const PARTS = ['usual', 'stacks', 'sockets', 'mocks', 'profile', 'replay', 'images', 'scale', 'start-up', 'memory'];
+const PARTS = [
+  'usual',
+  'stacks',
+  'sockets',
+  'mocks',
+  'profile',
+  'replay',
+  'images',
+  'scale',
+  'upload',
+  'start-up',
+  'memory',
+];
 
 if (!existsSync(new URL('node_modules', import.meta.url)))
   execSync('npm ci', { cwd: new URL('.', import.meta.url), stdio: 'inherit' });

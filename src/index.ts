@@ -1,6 +1,7 @@
 import { attach as attachTo } from './hosts/attach';
 import { MockRequestHelper } from './hosts/codecept/helper';
 import type { Steps } from './steps/steps';
+import type { OwnFormat } from './formats/own';
 import type * as Matching from './matching/types';
 import type * as Mocks from './mocks/types';
 import type * as Config from './options/types';
@@ -12,6 +13,7 @@ namespace MockRequest {
   export const attach = attachTo;
   export type MockRequestSteps = Steps;
   export type MockRequestConfig = Config.MockRequestConfig;
+  export type BodyFormat = OwnFormat;
   export type RequestSpec = Matching.RequestSpec;
   export type RequestMatch = Matching.RequestMatch;
   export type SeenRequest = Matching.SeenRequest;

@@ -4,19 +4,19 @@ import { distance } from 'fastest-levenshtein';
 import { minBy } from '../base/collections';
 import { displayPath } from '../base/read-file';
 import { formatSize, shorten } from '../base/text';
+import { readSocketLog } from '../har/connections';
+import type { Entry } from '../har/entry';
+import { contentTypeOf } from '../http/body';
+import { isEventStream } from '../http/flow';
 import { NetworkError, type HttpResponse } from '../http/message';
+import type { Message } from '../http/socket';
+import { EventStreamParser } from '../page/event-stream';
 import { redactorFor } from '../recording/capture';
 import { renderReport } from '../report/page';
 import { messageLines, type ReportedRequest } from '../report/rows';
 import { UsageError, type Outcome } from './command';
 import { recordingsIn, type Stored } from './folder';
 import { formatAge, formatTable, toIsoDate } from './format';
-import { readSocketLog } from '../har/connections';
-import type { Entry } from '../har/entry';
-import { contentTypeOf } from '../http/body';
-import { isEventStream } from '../http/flow';
-import type { Message } from '../http/socket';
-import { EventStreamParser } from '../page/event-stream';
 
 export function show(folder: string, wanted: string, html: string | boolean | undefined): Outcome {
   const { name, file, har, error } = findRecording(folder, wanted);
@@ -58,7 +58,7 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     bytes: response?.body.length ?? 0,
     recordedAt: toIsoDate(startedAt || NaN),
     scenario: answeredBy!() || null,
-    ...(messages.length > 0 && { messages: messageLines(messages, mask) }),
+    ...(messages.length > 0 && { messages: messageLines(messages, request, mask) }),
   }));
   const rows = entries.map(({ method, url, status, error, bytes, recordedAt, scenario }, index) => [
     String(index + 1),

@@ -16,7 +16,7 @@ export const NO_CAUSES: Causes = { turns: [], areEvident: false, passedOver: [] 
 /** Only so many neighbours of a turn are looked at, which keeps a long recording linear. */
 const NEIGHBOURS = 30;
 /** Writes that start closer together than this were sent side by side. */
-const SIDE_BY_SIDE_MS = 50;
+export const SIDE_BY_SIDE_MS = 50;
 /** A request that is made this often is likely a timer's. */
 const PERIODIC = 3;
 
@@ -74,12 +74,12 @@ export class CauseFinder {
    * For a frame or a piece of a stream that came at `at`, after another at `from`: the writes in between, and an earlier
    * one that shows in it and has not been `credited` with another. The connection's own frames are left to the caller.
    */
-  ofMessage(connection: Turn, data: string | Buffer, from: number, at: number, credited: Set<Turn>): Turn[] {
+  ofMessage(connection: Turn, textOf: () => string, from: number, at: number, credited: Set<Turn>): Turn[] {
     const writes = between(this.#writes, connection.sentAt, at, sentAt).filter(
       (write) =>
         write.entry !== connection.entry && !isTelemetry(write) && (write.sentAt > from || !credited.has(write)),
     );
-    const showing = this.#evidence.showingInMessage(data, writes);
+    const showing = this.#evidence.showingInMessage(textOf, writes);
     const since = writes.filter((write) => write.sentAt > from);
     for (const write of showing) credited.add(write);
     if (showing.some((write) => write.sentAt > from)) return showing;
@@ -88,14 +88,21 @@ export class CauseFinder {
     return [...new Set([...showing, ...rare, ...since.slice(-1)])];
   }
 
+  /** Whether an answer whose head had come was waiting for a write: one that was sent after the head shows in it. */
+  showsLaterWrite(turn: Turn, endAt: number): boolean {
+    const writes = between(this.#writes, turn.answeredAt, endAt, sentAt);
+    return this.#evidence.showingIn(turn, undefined, writes).length > 0;
+  }
+
   /** Reads that the page made for the first time between two messages. It may need their answers before the later one. */
-  firstReadsBetween(from: number, to: number): Turn[] {
+  firstReadsBetween(connection: Turn, from: number, to: number): Turn[] {
     return between(this.turns, from, to, sentAt).filter(
       (turn) =>
         !turn.isWrite &&
         !turn.previousOfKind &&
         turn.isAnswered &&
         !turn.socket &&
+        turn.entry !== connection.entry &&
         !isStaticFile(turn) &&
         !isTelemetry(turn),
     );

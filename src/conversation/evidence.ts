@@ -1,10 +1,12 @@
-import { isJsonDocument, jsonLeaves } from '../formats/json-leaves';
-import { contentTypeOf } from '../http/body';
-import { NetworkError } from '../http/message';
-import { decode, splitUrl } from '../http/url';
-import { textOf } from '../protocols/batch';
+import { unpacked } from '../formats/compression';
+import { eachValue } from '../formats/views';
+import { NO_BODY } from '../http/message';
+import { splitUrl } from '../http/url';
+import { isOperationField } from '../protocols/all';
+import { callIn } from '../protocols/calls';
+import { isFrame } from '../protocols/frames';
+import { dottedName } from './fields';
 import { wordsIn } from './provenance';
-import { isCallAtSharedUrl } from './reads';
 import type { Turn } from './turn';
 
 const READ_BYTES = 100_000;
@@ -29,8 +31,8 @@ export class Evidence {
   }
 
   /** The same for a frame or a piece of a stream. */
-  showingInMessage(data: string | Buffer, others: Turn[]): Turn[] {
-    const words = new Set(others.length > 0 ? wordsIn(data.toString('latin1').slice(0, READ_BYTES)) : []);
+  showingInMessage(textOf: () => string, others: Turn[]): Turn[] {
+    const words = new Set(others.length > 0 ? wordsIn(textOf().slice(0, READ_BYTES)) : []);
     return others.filter((other) => this.#wordsSentBy(other).some((word) => words.has(word)));
   }
 
@@ -43,7 +45,7 @@ export class Evidence {
 /** How near a write's path is to a read's: 2 if one is the other or below it, 1 if they share a name, else 0. */
 export function nearness(write: Turn, read: Turn): number {
   const [own, other] = [splitUrl(write.request.url), splitUrl(read.request.url)];
-  if (own.origin !== other.origin || isCallAtSharedUrl(write.request)) return 0;
+  if (own.origin !== other.origin || isFrame(write.request) || callIn(write.request)) return 0;
   if (own.path === other.path) return 2;
   const words = resourceWords(other.path);
   if (!resourceWords(own.path).some((word) => words.includes(word))) return 0;
@@ -68,21 +70,18 @@ function resourceWords(path: string): string[] {
     .map((word) => word.replace(/s$/, ''));
 }
 
-function answerWords(turn: Turn): Set<string> {
-  const ending = turn.ending();
-  const isText = !(ending instanceof NetworkError) && !/octet/.test(contentTypeOf(ending));
-  return new Set(isText ? wordsIn(ending.body.toString('latin1', 0, READ_BYTES)) : []);
+function answerWords({ answerText }: Turn): Set<string> {
+  return new Set(wordsIn(answerText.slice(0, READ_BYTES)));
 }
 
-/** Values only: keys and a GraphQL document name fields, which any answer may have. */
-function sentWords({ request }: Turn): string[] {
-  const text = textOf(request).slice(0, READ_BYTES);
+/** Values only: keys, and a document or a name that says what is called, are words that any answer may have. */
+function sentWords({ request, requestPlace }: Turn): string[] {
   const { path, query } = splitUrl(request.url);
   const values = [...path.split('/').filter((segment) => /\d/.test(segment)), ...new URLSearchParams(query).values()];
-  if (!isJsonDocument(text)) values.push(decode(text));
-  else
-    for (const { path, kind, value } of jsonLeaves(text))
-      if (kind !== 'key' && !(path.length === 1 && /^(query|operationName|method)$/.test(String(path[0]))))
-        values.push(value);
+  const { body = NO_BODY } = unpacked(request);
+  eachValue(body.subarray(0, READ_BYTES), requestPlace, ({ path, value, role }) => {
+    if (typeof value === 'string' && !role?.match(/aside|index/) && !isOperationField(dottedName('body', path)))
+      values.push(value);
+  });
   return [...new Set(wordsIn(values.join(' ')))].filter((word) => !COMMON_IN_VALUES.test(word));
 }

@@ -1,19 +1,20 @@
-import { createHash } from 'node:crypto';
-import { groupBy } from '../base/collections';
 import { LIMITS } from '../base/limits';
 import { escapeRegExp } from '../base/text';
 import { unpacked } from '../formats/compression';
-import { isJsonDocument, jsonLeaves } from '../formats/json-leaves';
-import { parseMultipart } from '../formats/multipart';
-import { asText, contentTypeOf, isForm } from '../http/body';
+import type { Content, Field, Format, Key, Place } from '../formats/format';
+import { boundaryIn } from '../formats/multipart';
+import { digestOf } from '../formats/views';
+import { walk } from '../formats/walk';
+import { asText, isForm } from '../http/body';
 import type { HttpRequest } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Verbatim } from '../matching/explanation';
 import { compileUrlPattern } from '../matching/url-pattern';
+import { steadyUrl } from '../protocols/all';
 import { fieldInCall, isCallOfBatch } from '../protocols/batch';
-import { isEngineIo } from '../protocols/engine-io';
-import { rpcCallIn } from '../protocols/json-rpc';
-import { isFrame } from './frames';
+import { callIn } from '../protocols/calls';
+import { isFrame } from '../protocols/frames';
+import { NO_OWN_FORMATS, placeOfQuery, placeOfRequest } from '../protocols/places';
 
 /** What replay does not compare. */
 export interface IgnoreOptions {
@@ -33,10 +34,14 @@ export interface Fields {
   unknown: string[];
   /** What was taken out of `values` as not to be compared. A path's parameter is named as in `path.id`. */
   ignored?: Map<string, string>;
+  /** The fields that hold others, each with its content. A recording may have a placeholder for all of one. */
+  opened?: Map<string, Content>;
 }
 
 export interface FieldReader {
   (request: HttpRequest): Fields;
+  /** The user's own. */
+  formats: readonly Format[];
   /** `matchRequestsBy` has a function for the URL or the body, which expects requests as the page sends them. */
   needsWholeRequests?: boolean;
   /** `matchRequestsBy` says what counts, so only a header that names the operation breaks a tie. */
@@ -48,6 +53,7 @@ export interface ReaderOptions {
   baseUrl?: string;
   /** `generatedValues` is `'exact'`. */
   isExact?: boolean;
+  formats?: readonly Format[];
 }
 
 /** Marks a JSON number, boolean or null, which differs from the string with the same letters. */
@@ -66,29 +72,35 @@ export function plainField(value: string): string {
 }
 
 /** Changes names as well as values, since an id may be a key. */
-export function mapFields({ values, unknown, ignored }: Fields, change: (text: string) => string): Fields {
+export function mapFields({ values, ...rest }: Fields, change: (text: string) => string): Fields {
   const changed = new Map<string, string>();
   for (const [field, value] of values) changed.set(change(field), change(value));
-  return { values: changed, unknown, ignored };
+  return { ...rest, values: changed };
 }
 
-export function isUnder(field: string, parents: readonly string[]): boolean {
+/** Gives a test of whether a field is one of these, or below one. */
+export function underAnyOf(parents: readonly string[]): (field: string) => boolean {
+  if (parents.length === 0) return () => false;
   // Format 1 wrote a key's dot as a plain one.
-  return parents.some((parent) =>
-    `${field}.`.replaceAll(DOT_IN_KEY, '.').startsWith(`${parent.replaceAll(DOT_IN_KEY, '.')}.`),
-  );
+  const names = new Set(parents.map((parent) => parent.replaceAll(DOT_IN_KEY, '.')));
+  return (field) => {
+    const name = field.replaceAll(DOT_IN_KEY, '.');
+    for (let dot = name.indexOf('.'); dot >= 0; dot = name.indexOf('.', dot + 1))
+      if (names.has(name.slice(0, dot))) return true;
+    return names.has(name);
+  };
 }
 
 /** Equal for requests that mean the same, whatever the order of their fields. */
-export function keyOf({ values }: Fields, without: readonly string[] = []): string {
+export function keyOf({ values }: Fields, isLeftOut?: (field: string) => boolean): string {
   const lines: string[] = [];
-  for (const [field, value] of values) if (!isUnder(field, without)) lines.push(`${field}\0${value}`);
+  for (const [field, value] of values) if (!isLeftOut?.(field)) lines.push(`${field}\0${value}`);
   return lines.sort().join('\0\0');
 }
 
 /** `select` leaves of a request what is to be compared. By default that is all but its headers. */
 export function fieldReader(
-  { ignore = {}, baseUrl, isExact }: ReaderOptions = {},
+  { ignore = {}, baseUrl, isExact, formats = NO_OWN_FORMATS }: ReaderOptions = {},
   select = (request: HttpRequest): HttpRequest => ({ ...request, headers: {} }),
 ): FieldReader {
   const names = (['query', 'body'] as const).flatMap((part) => (ignore[part] ?? []).map((path) => `${part}.${path}`));
@@ -98,45 +110,39 @@ export function fieldReader(
     compileUrlPattern(pattern),
     compileUrlPattern(pattern, baseUrl),
   ]);
-  return (given) => {
+  const read = (given: HttpRequest) => {
     const whole = unpacked(given);
     const request = isFrame(whole) ? whole : select(whole);
-    const { origin, path, query } = splitUrl(request.url);
+    const { origin, path, query } = splitUrl(isExact ? request.url : steadyUrl(request.url));
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
-    if (query) addPairs(fields, 'query', new URLSearchParams(query));
-    // socket.io's cache-buster can be any word.
-    if (!isExact && fields.values.has('query.t') && isEngineIo(whole.url)) fields.values.delete('query.t');
+    const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
+    if (query) addContent(fields, 'query', query, placeOfQuery(request.url), ignored);
     for (const [name, value] of Object.entries(request.headers)) {
       fields.values.set(`headers.${name}`, name === 'content-type' ? value.replace(/;\s*boundary=.*/i, '') : value);
     }
     // Another range is another part of the file, whatever the options say.
     if (whole.headers.range) fields.values.set('headers.range', whole.headers.range);
-    addBody(fields, request, contentTypeOf(whole));
-
-    const setAside = (field: string, value = fields.values.get(field)!) => {
-      (fields.ignored ??= new Map()).set(field, value);
-      fields.values.delete(field);
-    };
-    // A JSON-RPC client numbers its calls as it likes.
-    const rpcId =
-      fields.values.has('body.id') && fields.values.has('body.method') && rpcCallIn(String(request.body))?.id;
-    if (rpcId && (!isExact || /^"?\d{1,9}"?$/.test(rpcId))) setAside('body.id');
-    const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
-    if (ignored) {
-      // A form spells `meta.ts` as `meta[ts]`.
-      const isIgnored = (field: string) => ignored.test(field) || ignored.test(field.replace(/\[(\w*)\]/g, '.$1'));
-      for (const field of fields.values.keys()) if (isIgnored(field)) setAside(field);
+    const place = placeOfRequest(whole, formats);
+    const hasParts = request.body?.length && boundaryIn(place.contentType);
+    if (request.bodyWithheld && !hasParts) fields.unknown.push('body');
+    else if (request.body?.length) addContent(fields, 'body', request.body, place, ignored);
+    const uncompared = isFrame(request) ? request.uncompared : [callIn(request)?.number?.field ?? []].flat();
+    for (const field of uncompared.map((name) => `body.${name}`)) {
+      const value = fields.values.get(field);
+      // A client counts its calls as it likes, even where all else is to be exact.
+      if (value !== undefined && (!isExact || (/\d$/.test(value) && value.length < 16))) setAside(fields, field, value);
     }
     for (const route of routes) {
       const blanked = route.blank?.((origin.replace(/^ws/, 'http') || 'http://any') + fields.values.get('path')!);
       if (!blanked) continue;
       fields.values.set('path', splitUrl(blanked.address).path);
-      for (const [name, value] of Object.entries(blanked.params)) setAside(`path.${name}`, value);
+      for (const [name, value] of Object.entries(blanked.params)) setAside(fields, `path.${name}`, value);
       break;
     }
     return fields;
   };
+  return Object.assign(read, { formats });
 }
 
 /** Matches these dotted names and all that is below them. `*` stands for any one key. */
@@ -147,63 +153,57 @@ export function patternOf(names: string[]): RegExp | undefined {
   return names.length > 0 ? new RegExp(`^(?:${sources.join('|')})(?:\\.|$)`) : undefined;
 }
 
-function addBody(fields: Fields, { body, bodyWithheld }: HttpRequest, type: string): void {
-  const parts = body && parseMultipart(body, type);
-  if (parts) {
-    addPairs(
-      fields,
-      'body',
-      parts.map(({ name, filename, content }) => [name, filename ?? content.toString()]),
-    );
-    for (const [name, files] of groupBy(
-      parts.filter(({ filename }) => filename),
-      ({ name }) => name,
-    )) {
+/** `*` in a rule stands for one key, so a dot inside a key is written as something else. */
+export function dottedName(part: string, path: Key[]): string {
+  let name = part;
+  for (const key of path) name += `.${typeof key === 'string' ? key.replaceAll('.', DOT_IN_KEY) : key}`;
+  return name;
+}
+
+function setAside(fields: Fields, field: string, value: string): void {
+  (fields.ignored ??= new Map()).set(field, value);
+  fields.values.delete(field);
+}
+
+function addContent(fields: Fields, part: string, content: Content, place: Place, ignored: RegExp | undefined): void {
+  // A form spells `meta.ts` as `meta[ts]`.
+  const isIgnored = (name: string) => ignored!.test(name) || ignored!.test(name.replace(/\[(\w*)\]/g, '.$1'));
+  const add = ({ path, alias }: Field, value: string) => {
+    const name = dottedName(part, path);
+    if (ignored && (isIgnored(name) || (alias && isIgnored(dottedName(part, alias))))) setAside(fields, name, value);
+    else fields.values.set(name, value);
+  };
+  let isTooDeep = false;
+  walk(content, place, {
+    enter(field) {
+      (fields.opened ??= new Map()).set(dottedName(part, field.path), field.value);
+      // JSON in a string differs from the same JSON in its place. In a form it can be nothing else.
+      if (field.kind === 'string' && field.path.length > 0 && !isForm(place.contentType))
+        add(field, `${LITERAL}a text with fields`);
+      return undefined;
+    },
+    leaf(field) {
+      const { kind, value, role, path } = field;
+      isTooDeep ||= path.length > LIMITS.jsonDepth;
+      if (kind === 'key' || role === 'aside' || isTooDeep) return undefined;
       // Chromium withholds the bytes of a file picked from disk, from us and from its own exports.
-      if (files.some(({ content }) => content.length === 0)) fields.unknown.push(`body.${name}.content`);
-      else
-        fields.values.set(
-          `body.${name}.content`,
-          files.map(({ content }) => asText(content) ?? digest(content)).join('\0'),
-        );
-    }
-  } else if (bodyWithheld) {
-    fields.unknown.push('body');
-  } else if (body?.length) {
-    const text = asText(body) ?? body.toString('latin1');
-    if (isForm(type) && !isJsonDocument(text)) addPairs(fields, 'body', new URLSearchParams(text));
-    else {
-      // socket.io puts a packet's type before its JSON, and SignalR a separator after it.
-      const [, before, json = ''] = /^(\d+(?:\/[^,]*,\d*)?|)([[{].*[\]}])\x1e?$/s.exec(text) ?? [];
-      const isWrapped = json.length < text.length && isJsonDocument(json);
-      if (isWrapped && before) fields.values.set('body.(prefix)', before);
-      addValue(fields, 'body', isWrapped ? json : text);
-    }
-  }
+      if (role === 'file' && value.length === 0) fields.unknown.push(dottedName(part, path));
+      else add(field, comparedAs(field));
+      return undefined;
+    },
+  });
+  if (!isTooDeep) return;
+  for (const name of fields.values.keys()) if (name.startsWith(`${part}.`)) fields.values.delete(name);
+  fields.values.set(part, wholeText(content));
 }
 
-function digest(bytes: Buffer): string {
-  return `${LITERAL}${bytes.length} bytes, sha1 ${createHash('sha1').update(bytes).digest('hex')}`;
+export function wholeText(content: Content): string {
+  return typeof content === 'string' ? content : (asText(content) ?? content.toString('latin1'));
 }
 
-function addPairs(fields: Fields, part: string, pairs: Iterable<[string, string]>): void {
-  for (const [name, group] of groupBy(pairs, ([name]) => name)) {
-    group.forEach(([, value], index) =>
-      addValue(fields, index === 0 ? `${part}.${name}` : `${part}.${name}.${index}`, value),
-    );
-  }
-}
-
-function addValue({ values }: Fields, field: string, text: string): void {
-  if (!isJsonDocument(text)) return void values.set(field, text);
-  for (const { path, kind, value } of jsonLeaves(text)) {
-    if (path.length > LIMITS.jsonDepth) return void values.set(field, text);
-    if (kind === 'key') continue;
-    // 1.0 is 1, but an id of 19 digits must keep them all.
-    const isShortNumber = kind === 'literal' && value.length < 16 && !Number.isNaN(Number(value));
-    values.set(
-      [field, ...path.map((key) => (typeof key === 'string' ? key.replaceAll('.', DOT_IN_KEY) : key))].join('.'),
-      kind === 'string' ? value : LITERAL + (isShortNumber ? Number(value) : value),
-    );
-  }
+function comparedAs({ kind, value, role }: Field): string {
+  if (typeof value !== 'string') return role === 'file' ? LITERAL + digestOf(value) : wholeText(value);
+  // 1.0 is 1, but an id of 19 digits must keep them all.
+  const isShortNumber = kind === 'literal' && value.length < 16 && !Number.isNaN(Number(value));
+  return kind === 'literal' ? LITERAL + (isShortNumber ? Number(value) : value) : value;
 }

@@ -1,89 +1,161 @@
 import { groupBy } from '../base/collections';
-import { editJson, isJsonDocument, jsonLeaves } from '../formats/json-leaves';
-import type { Message } from '../http/socket';
-import { isEngineIo } from '../protocols/engine-io';
+import type { Content } from '../formats/format';
+import { MessageView } from '../protocols/message-view';
+import type { ServerBeat } from '../protocols/protocol';
+import { Wire } from '../protocols/wire';
+import type { Said } from './recorded-socket';
 
 const LONGEST = 300;
 const BEAT = /^(\w+[:._/])?(ping|pong|heart_?beat|keep[-_]?alive|ka|hb)(_?ack)?$/i;
-const TYPE_KEY = /^(type|event|op|action|method|cmd|command|topic|kind|t|msg|result|\d)$/;
+const TYPE_KEY = /^(type|event|op|action|method|cmd|command|topic|kind|t|msg|result|0)$/;
+/** Anything quicker is a burst, and no timer's work. */
+const SHORTEST_GAP_MS = 20;
+/** How far a timer on a busy machine strays from its pace. */
+const JITTER = 0.35;
+/** A late beat makes odd gaps, so one in so many may be. */
+const ODD_GAP_IN = 3;
 
-/** Whether a frame says that it is a heartbeat, as `ping`, `{"type":"pong"}` and the like do. */
-export function isNamedHeartbeat(data: string | Buffer, url: string): boolean {
+/** Whether a message calls itself a heartbeat, as `ping` and `{"type":"pong"}` do. That alone does not make it one. */
+export function isNamedHeartbeat(message: MessageView): boolean {
+  const { data } = message;
   if (typeof data !== 'string' || data.length > LONGEST) return false;
-  // SignalR ends each message with a record separator, and its ping is type 6. STOMP's is an empty line.
-  const text = data.replace(/\x1e$/, '').trim();
-  if (text === '' || text === '{"type":6}' || BEAT.test(text) || (isEngineIo(url) && /^[23]$/.test(text))) return true;
-  if (!isJsonDocument(text)) return false;
-  for (const { path, kind, value } of jsonLeaves(text)) {
-    if (kind === 'key' && path.length === 1 && /^(ping|pong|heartbeat)$/i.test(value)) return true;
-    const isType = kind === 'string' && path.length <= 2 && TYPE_KEY.test(String(path.at(-1)));
-    if (isType && (path.length === 1 || path[0] === 0) && (BEAT.test(value) || value === 'phoenix')) return true;
-  }
-  return false;
+  const { names } = message;
+  if (BEAT.test(data.trim()) || (names.length === 1 && /^(ping|pong|heartbeat)$/i.test(names[0]!))) return true;
+  return names.some((name) => TYPE_KEY.test(name) && BEAT.test(message.get(name)!));
 }
 
-/** Equal for heartbeats that differ in a counter or a time. */
-function shapeOf(data: string | Buffer): string {
-  return data.toString('latin1').replace(/[\da-f]{8}-[\da-f-]{27}|\d+(\.\d+)?/g, '0');
+/** Heartbeats that the server sends unasked. */
+export interface Pulse {
+  /** The wait before each of the recorded ones, and then `everyMs` for ever. */
+  waits: number[];
+  everyMs: number | undefined;
+  data(index: number): Content;
+  isCarriers?: boolean;
 }
 
 interface Exchanged {
-  beat: Message;
-  reply: Message | undefined;
+  beat: Said;
+  reply: Said | undefined;
 }
 
-/** The frames of a recorded socket that only keep it alive. How many there are depends on how long a run takes. */
+/** The messages of a recorded socket that only keep it alive. How many there are depends on how long a run takes. */
 export class Heartbeats {
-  readonly all = new Set<Message>();
-  /** Those that the server sent unasked. */
-  readonly fromServer: Message[];
+  readonly all = new Set<Said>();
+  readonly pulses: Pulse[] = [];
   readonly #fromPage = new Map<string, Exchanged[]>();
 
+  /** `unnumbered` gives a message without its call number. */
   constructor(
-    messages: Message[],
-    private readonly url: string,
+    messages: Said[],
+    private readonly wire: Wire,
+    private readonly openedAt: number,
+    private readonly unnumbered: (message: MessageView) => MessageView,
   ) {
-    const named = new Set(messages.filter(({ data }) => isNamedHeartbeat(data, url)));
-    const following = new Map(
-      messages.map((message, index) => [
-        message,
-        messages[index + 1]?.from === 'server' ? messages[index + 1] : undefined,
-      ]),
-    );
-    const replies = repliesAmong([...named]);
-    const short = messages.filter(({ from, data }) => from === 'page' && data.length <= LONGEST);
-    for (const [key, beats] of groupBy(short, (message) => this.#keyOf(message.data, named.has(message)))) {
-      const after = beats.map((beat) => following.get(beat));
+    const { carrier, dialect } = wire;
+    if (carrier) {
+      const beats = messages.filter(({ view, isCarriers }) => isCarriers && view.data === carrier.serverBeat.data());
+      this.#addKnown(beats, beats, carrier.serverBeat, true);
+    }
+    const carried = messages.filter(({ isCarriers }) => !isCarriers);
+    const { heartbeat } = dialect;
+    if (heartbeat) {
+      const beats = carried.filter(({ view }) => view.data.length <= LONGEST && heartbeat.isBeat(view));
+      const replies = new Set(
+        beats.flatMap(({ view }) => (view.from === 'page' && heartbeat.replyTo?.(view)) || []).map(shapeOf),
+      );
+      const isUnasked = ({ view }: Said) => view.from === 'server' && !replies.has(shapeOf(view.data));
+      this.#addKnown(beats, beats.filter(isUnasked), heartbeat.serverBeat);
+    } else {
+      this.#findPages(carried);
+      this.#findServers(carried);
+    }
+  }
+
+  /** Undefined for a message that is no heartbeat. `count` says how often the page has sent one of this kind before. */
+  answer(message: MessageView, count: (kind: object) => number): { reply: Content | undefined } | undefined {
+    const { heartbeat } = this.wire.dialect;
+    if (message.data.length > LONGEST) return undefined;
+    if (heartbeat) return heartbeat.isBeat(message) ? { reply: heartbeat.replyTo?.(message) } : undefined;
+    const recorded = this.#fromPage.size > 0 ? this.#fromPage.get(this.#kindOf(message)) : undefined;
+    const answered = recorded?.filter(({ reply }) => reply) ?? [];
+    const exchanged = recorded && (answered[count(recorded)] ?? answered.at(-1));
+    return recorded && { reply: exchanged && replyFor(message, exchanged) };
+  }
+
+  #addKnown(all: Said[], unasked: Said[], known: ServerBeat | undefined, isCarriers = false): void {
+    for (const beat of all) this.all.add(beat);
+    if (!known) return unasked.length > 0 ? this.#addPulse(unasked, unasked.length > 1) : undefined;
+    const recorded =
+      unasked.length > 0 ? median(gapsOf(unasked, this.openedAt).slice(-Math.max(1, unasked.length - 1))) : 0;
+    // A client that is pinged early is content, and one that is pinged late hangs up.
+    const everyMs = Math.min(recorded >= SHORTEST_GAP_MS ? recorded : Infinity, known.everyMs ?? Infinity);
+    if (everyMs < Infinity) this.pulses.push({ waits: [], everyMs, data: () => known.data(), isCarriers });
+  }
+
+  #addPulse(beats: Said[], isEndless: boolean): void {
+    for (const beat of beats) this.all.add(beat);
+    const waits = gapsOf(beats, this.openedAt);
+    const everyMs = isEndless ? Math.max(median(waits.slice(1)), SHORTEST_GAP_MS) : undefined;
+    this.pulses.push({ waits, everyMs, data: (index) => (beats[index] ?? beats.at(-1)!).view.data });
+  }
+
+  /** Answering the page's message whenever it comes moves nothing, so here a name with a matching reply is enough. */
+  #findPages(messages: Said[]): void {
+    const next = new Map(messages.map((message, index) => [message, messages[index + 1]]));
+    const following = (beat: Said) => (next.get(beat)?.view.from === 'server' ? next.get(beat) : undefined);
+    const pongs = pongsAmong(messages.filter(({ view }) => isNamedHeartbeat(view)));
+    const short = messages.filter(({ view }) => view.from === 'page' && view.data.length <= LONGEST);
+    for (const [kind, beats] of groupBy(short, ({ view }) => this.#kindOf(view))) {
       // A "ping" that gets an ordinary answer each time is part of the conversation.
-      const isBeat = named.has(beats[0]!)
-        ? beats.some((beat) => replies.has(beat)) || !after.every((next) => next && !named.has(next))
-        : isRegular(beats) && new Set(after.map((next) => next?.data.toString('latin1'))).size === 1;
-      if (!isBeat) continue;
-      const pairs = beats.map((beat, index) => ({ beat, reply: named.has(beat) ? replies.get(beat) : after[index] }));
-      this.#fromPage.set(key, pairs);
+      const isNamed =
+        isNamedHeartbeat(beats[0]!.view) && (beats.some((beat) => pongs.has(beat)) || !beats.every(following));
+      const answers = () =>
+        new Set(beats.map((beat) => following(beat)?.view).map((view) => view && this.#kindOf(view)));
+      if (!isNamed && !(beats.length >= 3 && isSteady(gapsOf(beats).slice(1)) && answers().size === 1)) continue;
+      const pairs = beats.map((beat) => ({ beat, reply: isNamed ? pongs.get(beat) : following(beat) }));
+      this.#fromPage.set(kind, pairs);
       for (const { beat, reply } of pairs) for (const each of reply ? [beat, reply] : [beat]) this.all.add(each);
     }
-    this.fromServer = [...named].filter((message) => message.from === 'server' && !this.all.has(message));
-    for (const message of this.fromServer) this.all.add(message);
   }
 
-  /** What the page's heartbeats of this kind got. Undefined if the recording has none. */
-  repliesTo(data: string | Buffer): Exchanged[] | undefined {
-    return data.length > LONGEST ? undefined : this.#fromPage.get(this.#keyOf(data, isNamedHeartbeat(data, this.url)));
+  /** The server's are taken out of their order and repeated for ever, so only a proven pace makes one. */
+  #findServers(messages: Said[]): void {
+    const said = messages.filter((message) => message.view.from === 'server' && !this.all.has(message));
+    const positions = new Map(said.map((message, index) => [message, index]));
+    const short = said.filter(({ view }) => view.data.length <= LONGEST);
+    const kindOf = ({ view }: Said) => (isNamedHeartbeat(view) ? shapeOf(view.data) : view.data.toString('latin1'));
+    for (const beats of groupBy(short, kindOf).values()) {
+      if (beats.length < 2) continue;
+      const [first, ...gaps] = gapsOf(beats, this.openedAt) as [number, ...number[]];
+      const startsWithTheSocket = first <= median(gaps) * (1 + JITTER) + SHORTEST_GAP_MS;
+      // The blanks between the words of a stream may keep a pace too. A heartbeat goes on when all else is quiet.
+      const outlastsTheRest = positions.get(beats.at(-3) ?? said.at(-1)!) === said.length - 3;
+      const isProven = isNamedHeartbeat(beats[0]!.view)
+        ? gaps.length > 1 || startsWithTheSocket
+        : startsWithTheSocket && outlastsTheRest;
+      if (isProven && isSteady(gaps)) this.#addPulse(beats, true);
+    }
   }
 
-  #keyOf(data: string | Buffer, isNamed: boolean): string {
-    return isNamed && data.length > 1 ? shapeOf(data) : data.toString('latin1');
+  #kindOf(message: MessageView): string {
+    return isNamedHeartbeat(message) ? shapeOf(message.data) : this.unnumbered(message).data.toString('latin1');
   }
 }
 
-/** A server's heartbeat is a reply when one of the page's is waiting for it, and is not itself a pong. */
-function repliesAmong(named: Message[]): Map<Message, Message> {
-  const replies = new Map<Message, Message>();
-  let waiting: Message | undefined;
+/** Equal for heartbeats that differ in a counter or a time. */
+function shapeOf(data: Content): string {
+  const text = data.toString('latin1');
+  return text.length > 1 ? text.replace(/[\da-f]{8}-[\da-f-]{27}|\d+(\.\d+)?/g, '0') : text;
+}
+
+/** A server's heartbeat is a reply when one of the page's is waiting for it, and is not itself a ping. */
+function pongsAmong(named: Said[]): Map<Said, Said> {
+  const replies = new Map<Said, Said>();
+  let waiting: Said | undefined;
   for (const message of named) {
-    if (message.from === 'page') waiting = /pong|^3$/i.test(message.data.toString()) ? waiting : message;
-    else if (waiting && !/"ping"|^ping$/i.test(message.data.toString())) {
+    const text = message.view.data.toString();
+    if (message.view.from === 'page') waiting = /pong/i.test(text) ? waiting : message;
+    else if (waiting && !/"ping"|^ping$/i.test(text)) {
       replies.set(waiting, message);
       waiting = undefined;
     }
@@ -91,17 +163,24 @@ function repliesAmong(named: Message[]): Map<Message, Message> {
   return replies;
 }
 
-function isRegular(beats: Message[]): boolean {
-  const gaps = beats.slice(1).map(({ at }, index) => at - beats[index]!.at);
-  return gaps.length >= 2 && gaps.every((gap) => gap >= 20 && Math.abs(gap - gaps[0]!) <= gaps[0]! * 0.3);
+/** The time before each, the first counted from `start`. */
+function gapsOf(beats: Said[], start = 0): number[] {
+  return beats.map(({ at }, index) => at - (beats[index - 1]?.at ?? start));
+}
+
+function median(numbers: number[]): number {
+  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1] ?? 0;
+}
+
+function isSteady(gaps: number[]): boolean {
+  const usual = median(gaps);
+  const odd = gaps.filter((gap) => Math.abs(gap - usual) > usual * JITTER);
+  return usual >= SHORTEST_GAP_MS && odd.length <= Math.floor(gaps.length / ODD_GAP_IN);
 }
 
 /** The recorded reply, with what it repeats of the recorded heartbeat taken from this one. */
-export function replyFor(sent: string | Buffer, { beat, reply }: Exchanged): string | Buffer | undefined {
-  const [then, now, text] = [beat.data, sent, reply?.data];
-  if (![then, now, text].every((each) => typeof each === 'string' && isJsonDocument(each))) return text;
-  const leavesOf = (json: string) => Array.from(jsonLeaves(json), ({ start, end }) => json.slice(start, end));
-  const current = leavesOf(now as string);
-  const changes = new Map(leavesOf(then as string).map((leaf, index) => [leaf, current[index]]));
-  return editJson(text as string, ({ start, end }) => changes.get((text as string).slice(start, end)));
+function replyFor(sent: MessageView, { beat, reply }: Exchanged): Content {
+  const now = new Map(beat.view.names.map((name) => [beat.view.get(name), sent.get(name)]));
+  const { view } = reply!;
+  return view.with(new Map(view.names.map((name) => [name, now.get(view.get(name)) ?? view.get(name)!]))).data;
 }

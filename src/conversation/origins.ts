@@ -1,11 +1,13 @@
 import { isIP } from 'node:net';
 import { toArray } from '../base/collections';
 import { escapeRegExp } from '../base/text';
+import type { Format } from '../formats/format';
+import { editTexts, type Syntax } from '../formats/views';
 import type { Origins } from '../har/format';
-import { asText } from '../http/body';
 import { isWithinDomain } from '../http/cookies';
 import { mapHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
 import { isHttpUrl } from '../http/url';
+import { placeOfRequest } from '../protocols/places';
 
 /** Carries an entry from the origins it was recorded at to those that have the same names now. */
 export class OriginMove {
@@ -34,9 +36,10 @@ export class OriginMove {
     return text.replace(this.#pattern, (origin) => this.#moves.get(origin)!);
   }
 
-  request(request: HttpRequest): HttpRequest {
-    const text = request.body && asText(request.body);
-    const body = text ? Buffer.from(this.text(text)) : request.body;
+  /** `own` are the user's formats. */
+  request(request: HttpRequest, own?: readonly Format[]): HttpRequest {
+    const move = (text: string, syntax: Syntax) => (syntax === 'bytes' ? text : this.text(text));
+    const body = request.body && editTexts(request.body, placeOfRequest(request, own), move);
     return { ...request, url: this.text(request.url), headers: this.#headers(request.headers), body };
   }
 

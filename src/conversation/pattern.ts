@@ -1,6 +1,7 @@
 import type { Difference } from '../matching/difference';
+import { hasPlaceholder } from '../values/placeholder';
 import type { Slot } from '../values/slots';
-import { isUnder, shownField, type Fields } from './fields';
+import { shownField, underAnyOf, wholeText, type Fields } from './fields';
 
 /** Where a recorded request may differ in replay, by field. An id can be in a field's name as well as in its value. */
 export interface Slots {
@@ -30,7 +31,8 @@ export interface Comparison {
 const LENGTH_CHANGES = [0, -1, 1, -2, 2, -3, 3];
 
 export function compare(recorded: Fields, slots: Slots, sent: Fields, accepts: Accepts): Comparison {
-  const unknown = [...recorded.unknown, ...sent.unknown];
+  const isUnknown = underAnyOf([...recorded.unknown, ...sent.unknown]);
+  const takenWhole: string[] = [];
   const result: Comparison = { differences: [], fillings: [] };
   const unpaired = new Set([...sent.values.keys()].filter((field) => !recorded.values.has(field)));
   const pairs = new IdentityPairs();
@@ -46,7 +48,7 @@ export function compare(recorded: Fields, slots: Slots, sent: Fields, accepts: A
     fillings.forEach((filling) => (pairs.add(filling), result.fillings.push(filling)));
 
   for (const [field, expected] of recorded.values) {
-    if (isUnder(field, unknown)) continue;
+    if (isUnknown(field)) continue;
     let name = field;
     const inName = slots.inNames.get(field);
     for (const other of !inName ? [] : sent.values.has(field) ? [field] : unpaired) {
@@ -56,13 +58,17 @@ export function compare(recorded: Fields, slots: Slots, sent: Fields, accepts: A
       unpaired.delete((name = other));
       break;
     }
-    const actual = sent.values.get(name);
+    // A placeholder may stand for all of a field that has fields now, or may have broken the format of an older recording.
+    const whole = slots.inValues.has(field) && hasPlaceholder(expected) ? sent.opened?.get(name) : undefined;
+    if (whole !== undefined) takenWhole.push(name);
+    const actual = whole === undefined ? sent.values.get(name) : wholeText(whole);
     const fillings = fillField(field, expected, slots.inValues.get(field), actual);
     if (fillings) keep(fillings);
     else result.differences.push({ field, expected, actual });
   }
+  const isTaken = underAnyOf(takenWhole);
   for (const field of unpaired)
-    if (!isUnder(field, unknown))
+    if (!isUnknown(field) && !isTaken(field))
       result.differences.push({ field, expected: undefined, actual: sent.values.get(field) });
   return result;
 }
@@ -121,9 +127,10 @@ function fill(recorded: string, slots: Slot[], sent: string, accepts: Accepts): 
 /** The text with a mark for its kind in the place of each slot that `isOpen`. */
 export function masked(text: string, slots: Slot[] | undefined, isOpen: (slot: Slot) => boolean): string {
   const mark = ({ kind, offset }: Slot) => `\x02${kind === 'secret' ? kind : (offset ?? '')}\x02`;
-  return (slots ?? []).reduceRight(
-    (result, slot) =>
-      isOpen(slot) ? result.slice(0, slot.start) + mark(slot) + result.slice(slot.start + slot.text.length) : result,
-    text,
-  );
+  let [result, copied] = ['', 0];
+  for (const slot of slots?.filter(isOpen) ?? []) {
+    result += text.slice(copied, slot.start) + mark(slot);
+    copied = slot.start + slot.text.length;
+  }
+  return result + text.slice(copied);
 }

@@ -1,6 +1,10 @@
 import { unpacked } from '../formats/compression';
-import { contentTypeOf, decodeBody } from '../http/body';
+import type { Format, Place } from '../formats/format';
+import { searchableText } from '../formats/views';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
+import { splitUrl } from '../http/url';
+import { MessageView } from '../protocols/message-view';
+import { placeOfQuery, placeOfRequest } from '../protocols/places';
 import { UUID } from '../values/ids';
 import { ISO_TIME } from '../values/times';
 
@@ -14,12 +18,19 @@ export class Provenance {
   readonly #firstSent = new Map<string, number>();
   readonly #firstGiven = new Map<string, number>();
 
-  noteRequest(request: HttpRequest, time: number): void {
-    for (const text of [request.url, ...textsOf(unpacked(request))]) note(this.#firstSent, text, time);
+  noteRequest(request: HttpRequest, time: number, own?: readonly Format[]): void {
+    const { origin, path, query } = splitUrl(request.url);
+    const texts = [origin + path, searchableText(query, placeOfQuery(request.url))];
+    for (const text of [...texts, ...textsOf(unpacked(request), placeOfRequest(request, own))])
+      note(this.#firstSent, text, time);
   }
 
-  noteResponse(response: HttpResponse, time: number): void {
-    for (const text of textsOf(response)) this.noteGiven(text, time);
+  noteResponse(response: HttpResponse, time: number, place: Place): void {
+    for (const text of textsOf(response, place)) this.noteGiven(text, time);
+  }
+
+  noteMessage({ from, data, place }: MessageView, time: number): void {
+    note(from === 'server' ? this.#firstGiven : this.#firstSent, searchableText(data, place), time);
   }
 
   noteGiven(text: string, time: number): void {
@@ -74,11 +85,10 @@ function withoutEscapes(text: string): string {
 }
 
 /** A page's address comes back in `Referer` and a cookie in `Cookie`, without the page's code having sent either. */
-function textsOf(message: { headers: HeaderMap; body?: Buffer }): string[] {
+function textsOf(message: { headers: HeaderMap; body?: Buffer }, place: Place): string[] {
   const headers = Object.entries(message.headers).filter(
     ([name]) => !/^(referer|cookie|user-agent|sec-|accept)/.test(name),
   );
-  const isMedia = /^(image\/(?!svg)|audio\/|video\/|font\/|application\/wasm)/i.test(contentTypeOf(message));
-  const body = message.body && !isMedia ? decodeBody(message.body, 'latin1') : '';
+  const body = message.body ? searchableText(message.body, place) : '';
   return [headers.map(([, value]) => String(value)).join(' '), body];
 }

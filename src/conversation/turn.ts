@@ -1,28 +1,23 @@
 import { createHash } from 'node:crypto';
+import { asBytes, type Place } from '../formats/format';
+import { searchableText } from '../formats/views';
 import { readSocketLog, withMessageTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
 import { NO_BODY, NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
-import type { Message, SocketLog } from '../http/socket';
 import { batchIn, splitResponse } from '../protocols/batch';
+import { isRead } from '../protocols/calls';
+import { isFrame } from '../protocols/frames';
+import { NO_OWN_FORMATS, placeOfRequest, placeOfResponse } from '../protocols/places';
 import type { Batch } from '../protocols/protocol';
 import type { Clock } from '../values/times';
-import { frameRequest, isFrame } from './frames';
-import { Heartbeats } from './heartbeats';
+import type { FieldReader } from './fields';
 import type { OriginMove } from './origins';
-import { isRead } from './reads';
+import { RecordedSocket, type Said } from './recorded-socket';
 
 export type Ending = HttpResponse | NetworkError;
 
 /** Keeps the calls of a batch, and entries added by hand, in their order without reaching the next moment. */
 const A_LITTLE_LATER = 1e-5;
-
-export interface RecordedSocket extends SocketLog {
-  /** Among the sockets of its scenario. */
-  number: number;
-  heartbeats: Heartbeats;
-  /** The page's frames, but for its heartbeats. */
-  frames: Map<Message, Turn>;
-}
 
 /** One recorded request and its answer: an entry, one call of a batch, or a frame that the page sent on a socket. */
 export class Turn {
@@ -33,7 +28,13 @@ export class Turn {
   kind = { size: 1 };
   /** For a WebSocket's handshake: what the socket carried. */
   socket: RecordedSocket | undefined;
+  /** For a message that the page sent on a socket. */
+  message: Said | undefined;
+  /** The user's own. */
+  formats = NO_OWN_FORMATS;
   #isWrite: boolean | undefined;
+  /** For a read over a socket: the replies, without their numbers. */
+  #replies: Buffer | undefined;
   #digest: string | undefined;
 
   constructor(
@@ -46,6 +47,18 @@ export class Turn {
     private readonly move: OriginMove | undefined,
     private readonly part?: { batch: RecordedBatch; index: number },
   ) {}
+
+  static ofMessage(message: Said, { entry, move }: Turn, socket: RecordedSocket): Turn {
+    const { view, at, replies } = message;
+    const isRead = socket.isRead(message);
+    const request = socket.requestFor(view);
+    const answeredAt = Math.max(isRead ? replies[0]!.at : at, at + A_LITTLE_LATER);
+    const turn = (message.turn = new Turn(entry, move?.request(request) ?? request, at, answeredAt, undefined));
+    turn.message = message;
+    turn.#isWrite = !isRead;
+    if (isRead) turn.#replies = Buffer.concat(replies.map((reply) => asBytes(socket.unnumbered(reply.view).data)));
+    return turn;
+  }
 
   get isWrite(): boolean {
     return (this.#isWrite ??= !isRead(this.request));
@@ -74,7 +87,26 @@ export class Turn {
     if (this.#digest) return this.#digest;
     const ending = this.ending();
     if (ending instanceof NetworkError) return (this.#digest = ending.reason);
-    return (this.#digest = ending.status + createHash('md5').update(ending.body).digest('base64'));
+    return (this.#digest =
+      ending.status +
+      createHash('md5')
+        .update(this.#replies ?? ending.body)
+        .digest('base64'));
+  }
+
+  get requestPlace(): Place {
+    return placeOfRequest(this.request, this.formats);
+  }
+
+  placeOf(response: HttpResponse): Place {
+    return placeOfResponse(this.request.url, response, this.formats);
+  }
+
+  /** All the text in its answer, to look for words in. */
+  get answerText(): string {
+    const ending = this.ending();
+    if (this.message) return this.message.replies.map(({ view }) => searchableText(view.data, view.place)).join('\n');
+    return ending instanceof NetworkError ? '' : searchableText(ending.body, this.placeOf(ending));
   }
 
   /** Whether this is every call of its entry, in their order. */
@@ -120,15 +152,19 @@ class RecordedBatch {
 }
 
 /** In the order they were sent. An entry with no times of its own comes right after the one before it in the file. */
-export function turnsOf(entries: Entry[], moveOf: (entry: Entry) => OriginMove | undefined, splits: boolean): Turn[] {
+export function turnsOf(
+  entries: Entry[],
+  moveOf: (entry: Entry) => OriginMove | undefined,
+  { needsWholeRequests, formats }: FieldReader,
+): Turn[] {
   let [latest, sockets] = [0, 0];
   const foreignStart = startOfForeignSockets(entries);
   const turns = entries.flatMap((entry) => {
     const byDate = Math.max(entry.recordedAt - foreignStart, latest + A_LITTLE_LATER);
     const { _sentAt: sentAt = byDate || latest + A_LITTLE_LATER, _answeredAt = 0 } = entry.har;
     const move = moveOf(entry);
-    const request = move?.request(entry.request) ?? entry.request;
-    const batch = splits ? batchIn(request) : undefined;
+    const request = move?.request(entry.request, formats) ?? entry.request;
+    const batch = needsWholeRequests ? undefined : batchIn(request);
     latest = sentAt + (batch?.calls.length ?? 1) * A_LITTLE_LATER;
     const answeredAt = Math.max(_answeredAt, latest);
     if (batch) {
@@ -140,9 +176,12 @@ export function turnsOf(entries: Entry[], moveOf: (entry: Entry) => OriginMove |
     }
     const turn = new Turn(entry, request, sentAt, answeredAt, move);
     if (!entry.isSocket) return turn;
-    turn.socket = socketOf(turn, ++sockets, move);
-    return [turn, ...turn.socket.frames.values()];
+    turn.formats = formats;
+    const socket = (turn.socket = socketOf(turn, ++sockets, entries));
+    const sent = socket.messages.filter(({ view }) => view.from === 'page');
+    return [turn, ...sent.map((message) => Turn.ofMessage(message, turn, socket))];
   });
+  for (const turn of turns) turn.formats = formats;
   return turns.sort((a, b) => a.sentAt - b.sentAt);
 }
 
@@ -152,15 +191,12 @@ function startOfForeignSockets(entries: Entry[]): number {
   return isNeeded ? entries[0]!.recordedAt : NaN;
 }
 
-function socketOf({ entry, request, sentAt }: Turn, number: number, move: OriginMove | undefined): RecordedSocket {
+function socketOf(handshake: Turn, number: number, entries: Entry[]): RecordedSocket {
+  const { entry, sentAt } = handshake;
   // With no `_sentAt`, an imported socket's own times start at its handshake.
   const shift = entry.har._sentAt === undefined ? (at: number) => at + sentAt : (at: number) => at;
   const log = readSocketLog(withMessageTimes(entry.har, shift), sentAt);
-  const heartbeats = new Heartbeats(log.messages, request.url);
-  const sent = log.messages.filter((message) => message.from === 'page' && !heartbeats.all.has(message));
-  const turnOf = ({ data, at }: Message) => {
-    const frame = frameRequest(number, data);
-    return new Turn(entry, move?.request(frame) ?? frame, at, at + A_LITTLE_LATER, undefined);
-  };
-  return { ...log, number, heartbeats, frames: new Map(sent.map((message) => [message, turnOf(message)])) };
+  const wasGiven = (value: string) =>
+    entries.some(({ har }) => har._given?.includes(value) || har.response?.content?.text?.includes(value));
+  return new RecordedSocket(number, log, handshake, wasGiven);
 }

@@ -1,15 +1,12 @@
 import { createScanner, visit } from 'jsonc-parser';
+import type { Span } from './format';
 
 const PARSED_LENGTH = 4 * 1024 * 1024;
 
-export interface JsonLeaf {
-  /** Keys and indexes from the root. The array is reused: copy it to keep it. */
-  path: (string | number)[];
+export interface JsonLeaf extends Span {
   kind: 'key' | 'string' | 'literal';
   /** A string's value; for any other leaf its text as written, so that long numbers keep their digits. */
   value: string;
-  start: number;
-  end: number;
 }
 
 export function isJsonDocument(text: string): boolean {

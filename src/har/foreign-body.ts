@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { decompress, isGzip } from '../formats/compression';
+import { isGzip } from '../formats/compression';
 import { contentTypeOf, isTextType } from '../http/body';
 import { charsetOf, fitsLatin1, isLatin1Charset, isUtf8Charset } from '../http/charset';
+import { decompress } from '../http/decompress';
 import { NO_BODY, headerOf, type HeaderMap } from '../http/message';
 import type { HarContent } from './format';
 

@@ -25,6 +25,8 @@ export interface HttpResponse {
   flow?: Flow;
   /** Gives the page the body piece by piece. `body` is then what is known of it beforehand. */
   feed?: Feed;
+  /** The feed only says when the body is due, and the page gets it in one piece with the head. */
+  isFedWhole?: boolean;
 }
 
 /** `open`: the server had not finished when the page left it or mocking stopped. */

@@ -3,7 +3,7 @@ import https from 'node:https';
 import tls from 'node:tls';
 import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
 import { messageOf } from '../base/text';
-import { decompress } from '../formats/compression';
+import { decompress } from './decompress';
 import { fromWire } from './header-bytes';
 import { NetworkError, headerOf, withoutHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from './message';
 

@@ -29,14 +29,3 @@ export function isSocketUrl(url: string): boolean {
 export function protocolsIn(headers: Record<string, string>): string[] {
   return headers[PROTOCOL_HEADER]?.split(/\s*,\s*/) ?? [];
 }
-
-export function toBuffer(data: string | Buffer): Buffer {
-  return typeof data === 'string' ? Buffer.from(data) : data;
-}
-
-/** Changes a message as a body, and keeps it a text if it was one. */
-export function editMessage(data: string | Buffer, edit: (body: Buffer) => Buffer): string | Buffer {
-  const [body, isText] = [toBuffer(data), typeof data === 'string'];
-  const edited = edit(body);
-  return edited === body ? data : isText ? edited.toString() : edited;
-}

@@ -6,8 +6,8 @@ import { messageOf } from '../base/text';
 import { unpacked } from '../formats/compression';
 import { contentTypeOf } from '../http/body';
 import { isSocketUrl } from '../http/socket';
-import { subsetDifferences, type Difference } from './difference';
-import { graphQLCalls, operationOf } from './graphql-call';
+import { graphQLCalls, operationOf } from '../protocols/graphql-call';
+import { nearerDifferences, subsetDifferences, type Difference } from './difference';
 import type { Params, RequestView } from './request-view';
 import type { RequestMatch, SeenRequest } from './types';
 import { compileUrlPattern, type UrlPattern } from './url-pattern';
@@ -101,12 +101,8 @@ function bodyDifferences(expected: unknown, view: RequestView): Difference[] {
     return subsetDifferences('body', expected, body?.toString() ?? '');
   if (expected instanceof Uint8Array)
     return subsetDifferences('body', expected, body?.equals(expected) ? body : view.request.body);
-  return subsetDifferences(
-    'body',
-    expected,
-    view.body,
-    /form/i.test(contentTypeOf(view.request)) && body?.[0] !== 0x7b,
-  );
+  const asText = /form/i.test(contentTypeOf(view.request)) && body?.[0] !== 0x7b;
+  return nearerDifferences('body', expected, view.body, () => view.data, asText);
 }
 
 function graphQLDifferences({ operation, variables }: RequestMatch, view: RequestView): Difference[] {

@@ -40,6 +40,21 @@ export function subsetDifferences(field: string, wanted: unknown, actual: unknow
   return expected === actual ? [] : differs;
 }
 
+/** Compares with a body as a test is given it, and if that differs, with the fields that its formats have. */
+export function nearerDifferences(
+  field: string,
+  expected: unknown,
+  seen: unknown,
+  decode: () => unknown,
+  asText = false,
+): Difference[] {
+  const plain = subsetDifferences(field, expected, seen, asText);
+  const decoded = plain.length > 0 ? decode() : undefined;
+  if (decoded === undefined) return plain;
+  const inFields = subsetDifferences(field, expected, decoded, asText);
+  return inFields.length === 0 || typeof seen === 'string' || seen instanceof Uint8Array ? inFields : plain;
+}
+
 function isScalar(value: unknown): value is string | number | boolean {
   return ['string', 'number', 'boolean'].includes(typeof value);
 }

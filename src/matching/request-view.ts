@@ -1,10 +1,12 @@
 import { collect } from '../base/collections';
 import { parseJsonExactly } from '../base/long-numbers';
+import { asData } from '../formats/as-data';
 import { unpacked } from '../formats/compression';
 import { parseBody } from '../formats/parse-body';
-import type { HttpRequest, HttpResponse } from '../http/message';
+import { NO_BODY, type HttpRequest, type HttpResponse } from '../http/message';
 import { isSocketUrl } from '../http/socket';
 import { plainPath, splitUrl, type UrlParts } from '../http/url';
+import { NO_OWN_FORMATS, placeOfRequest } from '../protocols/places';
 import type { SeenRequest, SeenResponse } from './types';
 
 export type Params = Record<string, string>;
@@ -16,8 +18,13 @@ export class RequestView {
   readonly address: string;
   #query: SeenRequest['query'] | undefined;
   #body: { value: unknown } | undefined;
+  #data: { value: unknown } | undefined;
 
-  constructor(readonly request: HttpRequest) {
+  /** `formats` are the user's own. */
+  constructor(
+    readonly request: HttpRequest,
+    readonly formats = NO_OWN_FORMATS,
+  ) {
     this.parts = splitUrl(request.url);
     this.address = this.parts.origin + plainPath(this.parts.path);
   }
@@ -40,6 +47,12 @@ export class RequestView {
 
   get body(): unknown {
     return (this.#body ??= { value: parseBody(unpacked(this.request)) }).value;
+  }
+
+  /** The body with every format in it read, also those that `body` leaves as bytes or text. */
+  get data(): unknown {
+    const { body = NO_BODY } = unpacked(this.request);
+    return (this.#data ??= { value: asData(body, placeOfRequest(this.request, this.formats)) }).value;
   }
 
   /** A fresh copy, so that a callback that changes it does not change the log. */

@@ -114,7 +114,7 @@ function formLike(request: HttpRequest, fields: Record<string, unknown>): Buffer
       );
 }
 
-function toPart(name: string, value: unknown, { bodyWithheld }: HttpRequest): Omit<Part, 'start'> {
+function toPart(name: string, value: unknown, { bodyWithheld }: HttpRequest): Omit<Part, 'start' | 'head'> {
   const bytesOf = (content: unknown) =>
     encodeBody(`The form field ${name}`, typeof content === 'object' ? content : String(content))!.bytes;
   if (!isRecord(value) || typeof value.filename !== 'string') return { name, content: bytesOf(value) };

@@ -1,12 +1,10 @@
-import { frameRequest } from '../conversation/frames';
 import { NetworkError } from '../http/message';
 import { BROKEN_OFF } from '../http/socket';
 import { Explained, type Explanation } from '../matching/explanation';
 import type { Stage } from '../replay/cues';
 import type { Playback } from '../replay/playback';
 import { SocketReplay } from '../replay/socket-replay';
-import { describeCall } from '../verdict/describe-call';
-import { RECORD_AGAIN, adviceOn } from '../verdict/miss-advice';
+import { explainSocketMiss } from '../verdict/socket-miss';
 import type { ServerEnd } from './mock';
 
 /** Puts a recorded socket at the server's end of the page's. `facts` say where it is from. */
@@ -26,6 +24,11 @@ export function serveRecordedSocket(
     left: end.closed,
     send: (data) => end.send(data),
     close: (closing) => end.close(closing),
+    onBinding: (binding) => end.note(binding),
+    onMiss(sent, closest) {
+      const { dialect } = call.choice.turn.socket!.wire;
+      end.blame(new Explained(explainSocketMiss({ url, sent, closest, dialect, facts })));
+    },
     onIncomplete: (why) =>
       end.blame(
         new Explained({
@@ -35,26 +38,7 @@ export function serveRecordedSocket(
         }),
       ),
   });
-  end.onMessage((data) => {
-    const result = replay.receive(data);
-    if (Array.isArray(result)) return result.forEach((binding) => end.note(binding));
-    const { closest } = result;
-    const sent = frameRequest(0, data);
-    const explanation: Explanation = {
-      headline: `No recorded answer to a message on ${url}`,
-      facts: [['sent', describeCall(sent, undefined)], ...(facts ?? [])],
-      closest: closest && {
-        line: describeCall(closest.turn.request, undefined),
-        differences: closest.differences,
-        expectedAs: 'recorded',
-      },
-      advice: closest
-        ? adviceOn(closest)
-        : `The page sent nothing on this socket when it was recorded. If that has changed, ${RECORD_AGAIN}.`,
-      quotes: closest?.turn.request,
-    };
-    end.blame(new Explained(explanation));
-  });
+  end.onMessage((data) => void replay.receive(data).catch((error: unknown) => end.blame(error)));
   end.accept(replay.protocolOf(handshake));
   replay.play().catch((error: unknown) => end.blame(error));
 }

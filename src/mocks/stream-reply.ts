@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkNumber, isRecord, refuse, unwrapSecret } from '../base/checks';
 import { ignore } from '../base/waiting';
+import { asBytes } from '../formats/format';
 import type { Feed } from '../http/message';
-import { toBuffer } from '../http/socket';
 import { encodeMessage, type EncodedBody } from './encode-body';
 
 export const STREAM_KEYS = ['chunks', 'events', 'interval', 'keepOpen'];
@@ -64,7 +64,7 @@ export function prepareStream(
 
 export function encodeChunk(what: string, given: unknown): Buffer {
   const data = encodeMessage(what, given);
-  return toBuffer(typeof data === 'string' && typeof unwrapSecret(given) !== 'string' ? `${data}\n` : data);
+  return asBytes(typeof data === 'string' && typeof unwrapSecret(given) !== 'string' ? `${data}\n` : data);
 }
 
 export function encodeEvent(what: string, given: unknown): Buffer {

@@ -100,6 +100,16 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
       : refuse(what, 'passthrough, block, fail or a reply', value);
   },
   ignore: objectOf({ query: listOf(text), body: listOf(text), path: listOf(pathPattern), response: listOf(text) }),
+  formats: listOf((value, what) => {
+    const lacking = ['matches', 'decode', 'encode'].find(
+      (key) => typeof (value as Record<string, unknown> | null)?.[key] !== 'function',
+    );
+    if (lacking)
+      throw new TypeError(
+        `${what} must be an object with the functions matches, decode and encode. This one has no ${lacking}.`,
+      );
+    return value;
+  }),
   sharedBodies: boolean,
   serviceWorkers: oneOf(['bypass', 'keep']),
   generatedValues: oneOf(['follow', 'exact']),

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import type { IgnoreOptions } from '../conversation/fields';
+import type { OwnFormat } from '../formats/own';
 import { DEFAULT_FOLDER, type Origins } from '../har/format';
 import { toResourceType } from '../http/resource-type';
 import { isHttpUrl } from '../http/url';
@@ -23,6 +24,7 @@ export interface Settings {
   allow: Matcher | undefined;
   onUnmatched: 'passthrough' | 'block' | 'fail' | Answerer | undefined;
   ignore: IgnoreOptions | undefined;
+  formats: OwnFormat[];
   followsValues: boolean;
   isCausal: boolean;
   /** Where the page's clock starts, in milliseconds since 1970. */
@@ -47,6 +49,7 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     allow,
     onUnmatched,
     ignore,
+    formats = [],
     generatedValues,
     replayOrder,
     clock,
@@ -72,6 +75,7 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
         ? onUnmatched
         : answererOf(onUnmatched, root, 'The onUnmatched reply'),
     ignore,
+    formats,
     followsValues: generatedValues !== 'exact',
     isCausal: replayOrder !== 'count',
     clock: clock === 'recorded' ? 'recorded' : clock === undefined ? undefined : new Date(clock).getTime(),

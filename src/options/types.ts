@@ -1,4 +1,5 @@
 import type { IgnoreOptions } from '../conversation/fields';
+import type { OwnFormat } from '../formats/own';
 import type { RequestSpec } from '../matching/types';
 import type { Reply } from '../mocks/types';
 import type { Mode, PollyOptions } from '../polly/options';
@@ -40,6 +41,8 @@ export interface MockRequestConfig extends PollyOptions {
   onUnmatched?: 'passthrough' | 'block' | 'fail' | Reply;
   /** Query names, dotted body paths and path parameters that replay does not compare. */
   ignore?: IgnoreOptions;
+  /** Your own body formats, such as protobuf with a schema. They are tried before the built-in ones. */
+  formats?: OwnFormat[];
   /** Default `follow`: ids and times that the page makes up match the recorded ones, and come back in later answers. */
   generatedValues?: 'follow' | 'exact';
   /** Default `causal`: an answer waits for what led to it. With `count` the nth request gets the nth answer. */

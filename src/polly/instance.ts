@@ -1,5 +1,6 @@
 import { Polly, type PollyConfig, type PollyServer } from '@pollyjs/core';
 import type { FieldReader, IgnoreOptions } from '../conversation/fields';
+import type { Format } from '../formats/format';
 import type { HttpRequest, HttpResponse } from '../http/message';
 import type { Recording } from '../recording/recording';
 import { Adapter } from './adapter';
@@ -19,6 +20,7 @@ export interface InstanceOptions {
   baseUrl: string | undefined;
   ignore: IgnoreOptions | undefined;
   followsValues: boolean;
+  formats: readonly Format[];
   /** Those of the instance before, whose mocks carry over. */
   routes: Routes | undefined;
   openRecording: OpenRecording;
@@ -49,6 +51,7 @@ export class PollyInstance {
       ignore: options.ignore,
       baseUrl: options.baseUrl,
       isExact: !options.followsValues,
+      formats: options.formats,
     });
     this.#adapter = polly.adapters.get(Adapter.id) as unknown as Adapter;
     this.routes = options.routes ?? new Routes(polly);

@@ -2,13 +2,8 @@ import { toArray } from '../base/collections';
 import { unpacked } from '../formats/compression';
 import { asText } from '../http/body';
 import { withoutHeaders, type HttpRequest, type HttpResponse } from '../http/message';
-import { readEngineIoBatch } from './engine-io';
-import { readGraphQLBatch } from './graphql';
-import { readJsonRpcBatch } from './json-rpc';
+import { firstAnswer } from './all';
 import { withText, type Batch } from './protocol';
-import { readTrpcBatch } from './trpc';
-
-const READERS = [readTrpcBatch, readGraphQLBatch, readJsonRpcBatch, readEngineIoBatch];
 
 const CALLS = new WeakSet<HttpRequest>();
 
@@ -30,12 +25,9 @@ export function textOf(request: HttpRequest): string {
 export function batchIn(request: HttpRequest): Batch | undefined {
   if (request.bodyWithheld) return undefined;
   const text = textOf(request);
-  for (const read of READERS) {
-    const batch = read(request, text);
-    for (const call of batch?.calls ?? []) CALLS.add(call);
-    if (batch) return batch;
-  }
-  return undefined;
+  const batch = firstAnswer((protocol) => protocol.batchIn?.(request, text));
+  for (const call of batch?.calls ?? []) CALLS.add(call);
+  return batch;
 }
 
 /** The response that each call would have got alone. Undefined if the server answered the batch as a whole. */

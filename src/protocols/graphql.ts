@@ -1,6 +1,9 @@
 import { isRecord } from '../base/checks';
-import { jsonItems } from '../formats/json-leaves';
-import { withText, type BatchReader } from './protocol';
+import { isJsonDocument, jsonItems } from '../formats/json-leaves';
+import type { HttpRequest } from '../http/message';
+import { graphQLCalls, operationOf } from './graphql-call';
+import { withText, type BatchReader, type Dialect, type Protocol } from './protocol';
+import { isNamedAsRead } from './read-names';
 
 const DOCUMENT_START = /^(?:\s|#.*\n)*(?:\{\s*[\w.]|(?:query|mutation|subscription|fragment)\b[^{]*\{)/;
 
@@ -31,3 +34,49 @@ export function itemsIfAsMany(body: string, calls: number): string[] | undefined
 export function toJsonArray(items: string[]): string {
   return `[${items.join(',')}]`;
 }
+
+function operationIn(text: string, { headers }: HttpRequest): Record<string, unknown> | undefined {
+  if (headers['content-type']?.startsWith('application/graphql') && !text.startsWith('{"')) return { query: text };
+  const mayBeOne = /"(query|operationName|documentId|doc_id|persistedQuery)"/.test(text) && isJsonDocument(text);
+  const data: unknown = mayBeOne ? JSON.parse(text) : undefined;
+  return isOperation(data) ? data : undefined;
+}
+
+/** A persisted operation comes without its document, and only its name is left to go by. */
+function isQuery({ query, operationName }: Record<string, unknown>): boolean {
+  const name = typeof operationName === 'string' ? operationName : '';
+  if (typeof query !== 'string') return isNamedAsRead(name) || name.endsWith('Query');
+  const code = query.replace(/"""[^]*?"""|"(?:[^"\\]|\\.)*"|#.*/g, '');
+  const mutations = [...code.matchAll(/(?:^|\})\s*mutation\b\s*(\w*)/g)];
+  return !mutations.some(([, own]) => !name || own === name);
+}
+
+/** Over a socket an operation has an id, which each of its results repeats. Two generations name their types apart. */
+const OVER_A_SOCKET: Dialect = {
+  numbersIn(message) {
+    const opens = message.from === 'page' && /^(subscribe|start)$/.test(message.get('type') ?? '');
+    return [{ field: 'id', use: opens ? 'opens' : 'refers' }];
+  },
+  isRead(message) {
+    const query = message.get('payload.query');
+    const operationName = message.get('payload.operationName');
+    return query !== undefined && !/(^|\})\s*subscription\b/.test(query) && isQuery({ query, operationName });
+  },
+  heartbeat: {
+    isBeat: (message) => /^(ping|pong|ka)$/.test(message.get('type') ?? ''),
+    replyTo: (message) => (message.get('type') === 'ping' ? '{"type":"pong"}' : undefined),
+  },
+};
+
+export const graphQL: Protocol = {
+  batchIn: readGraphQLBatch,
+  callIn(request, text) {
+    const operation = operationIn(text, request);
+    const [call] = operation ? graphQLCalls({ body: operation, query: {} }) : [];
+    return operation && { name: call && operationOf(call), isRead: isQuery(operation) };
+  },
+  fixedFields: /persistedQuery/,
+  operationFields: /^(operationName|query|documentId|doc_id|extensions\.persistedQuery\..*)$/,
+  dialectOn: ({ page: [first] }) =>
+    typeof first === 'string' && /"type":\s*"connection_init"/.test(first) ? OVER_A_SOCKET : undefined,
+};

@@ -40,8 +40,7 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
   return redactorFor(
     entries.flatMap((entry) => [trafficIn(entry), { request: copiesIn(entry) }]),
     options,
-    undefined,
-    entries.flatMap(({ har }) => placeholdersIn(JSON.stringify(har))),
+    { taken: entries.flatMap(({ har }) => placeholdersIn(JSON.stringify(har))) },
   );
 }
 
@@ -62,7 +61,7 @@ export function rewrite(entry: Entry, mask: Redactor): HarEntry {
     comment,
   } = entry.har;
   const outcome = entry.outcome();
-  const redacted = 'status' in outcome ? mask.response(outcome) : outcome;
+  const redacted = 'status' in outcome ? mask.response(outcome, entry.request.url) : outcome;
   const written = toHarEntry(
     mask.request(entry.request),
     redacted,
@@ -81,14 +80,15 @@ export function rewrite(entry: Entry, mask: Redactor): HarEntry {
     _unmatched,
     _unanswered,
     ...written,
-    ...(entry.isSocket && toHarSocket(mask.socket(socketOf(entry)), entry.recordedAt || Date.now(), _sentAt ?? 0)),
+    ...(entry.isSocket &&
+      toHarSocket(mask.socket(socketOf(entry), entry.request), entry.recordedAt || Date.now(), _sentAt ?? 0)),
     comment: typeof comment === 'string' ? mask.text(comment) : undefined,
   };
 }
 
 export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {
   const { request, response, messages = [] } = trafficIn(entry);
-  const places = messages.some((message) => !isDeepStrictEqual(mask.message(message), message)) ? ['messages'] : [];
+  const places = isDeepStrictEqual(mask.messages(messages, request), messages) ? [] : ['messages'];
   const compare = (side: string, before: Pick<HttpRequest, 'body'> & { headers: object }, after: typeof before) => {
     const redactedHeaders = new Map(Object.entries(after.headers));
     for (const [name, value] of Object.entries(before.headers)) {
@@ -99,7 +99,7 @@ export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {
   const redactedRequest = mask.request(request);
   if (redactedRequest.url !== request.url) places.push('URL');
   compare('request', request, redactedRequest);
-  if (response) compare('response', response, mask.response(response));
+  if (response) compare('response', response, mask.response(response, request.url));
   if (places.length > 0) return places;
   const copies = copiesIn(entry);
   const rest = {

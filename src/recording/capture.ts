@@ -2,6 +2,7 @@ import { byText } from '../base/collections';
 import type { FieldReader } from '../conversation/fields';
 import { NO_SLOTS, compare } from '../conversation/pattern';
 import { unpacked } from '../formats/compression';
+import type { Format } from '../formats/format';
 import { toHarSocket } from '../har/connections';
 import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
@@ -35,11 +36,14 @@ export interface Capture {
 export function redactorFor(
   traffic: Traffic[],
   options: RedactOptions,
-  jar?: BrowserCookie[],
-  taken: string[] = [],
-  entered: string[] = [],
+  {
+    jar,
+    taken,
+    entered = [],
+    formats,
+  }: { jar?: BrowserCookie[]; taken?: string[]; entered?: string[]; formats?: readonly Format[] } = {},
 ): Redactor {
-  const redactor = new Redactor(options, taken);
+  const redactor = new Redactor(options, taken, formats);
   if (jar) redactor.learnJar(jar);
   const keyed = traffic.map((each) => ({ each, path: splitUrl(each.request.url).path }));
   for (const { each } of keyed.sort((a, b) => byText(a.path, b.path))) redactor.learn(each);
@@ -64,11 +68,13 @@ export async function toEntries(
     const { startedAt, time = 0, beforePersist, socket, clockOffset } = capture;
     const outcome = isUnanswered(capture) ? new NetworkError('aborted') : capture.outcome!;
     const request = redactor?.request(capture.request) ?? unpacked(capture.request);
-    const redacted = outcome instanceof NetworkError ? outcome : (redactor?.response(outcome) ?? outcome);
+    const redacted =
+      outcome instanceof NetworkError ? outcome : (redactor?.response(outcome, capture.request.url) ?? outcome);
     const times = { _sentAt: capture.sentAt, _answeredAt: (capture.outcome && capture.answeredAt) ?? now };
     const har: HarEntry = { ...times, ...toHarEntry(request, redacted, startedAt, time) };
     if (clockOffset !== 0) har._clockOffset = clockOffset;
-    if (socket) Object.assign(har, toHarSocket(redactor?.socket(socket) ?? socket, startedAt, capture.sentAt));
+    if (socket)
+      Object.assign(har, toHarSocket(redactor?.socket(socket, capture.request) ?? socket, startedAt, capture.sentAt));
     if (isUnanswered(capture)) har._unanswered = true;
     if (beforePersist) {
       await beforePersist(har);

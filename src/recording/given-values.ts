@@ -1,8 +1,9 @@
 import type { FieldReader } from '../conversation/fields';
-import { frameRequest } from '../conversation/frames';
 import { readSocketLog } from '../har/connections';
 import type { Entry } from '../har/entry';
 import { batchIn } from '../protocols/batch';
+import { frameRequest } from '../protocols/frames';
+import { Wire } from '../protocols/wire';
 import { roleOf } from '../values/field-names';
 import { slotsIn } from '../values/slots';
 
@@ -13,9 +14,9 @@ import { slotsIn } from '../values/slots';
 export function noteGivenValues(entries: Entry[], read: FieldReader, wasGiven: (value: string) => boolean): void {
   for (const { har, request, pageTime } of entries) {
     const clock = { now: pageTime, elapsed: pageTime - entries[0]!.pageTime };
-    const frames = readSocketLog(har, 0).messages.flatMap(({ from, data }) =>
-      from === 'page' ? frameRequest(0, data) : [],
-    );
+    const { messages } = readSocketLog(har, 0);
+    const said = messages.length > 0 ? new Wire(request, messages, read.formats).messagesIn(messages) : [];
+    const frames = said.flatMap(({ view }) => (view.from === 'page' ? frameRequest(0, view) : []));
     const given = new Set<string>();
     for (const call of (read.needsWholeRequests ? undefined : batchIn(request)?.calls) ?? [request, ...frames]) {
       for (const [field, value] of read(call).values) {

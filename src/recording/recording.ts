@@ -14,6 +14,7 @@ import { isSocketUrl } from '../http/socket';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import { remoteness } from '../matching/matcher';
+import { placeOfRequest, placeOfResponse } from '../protocols/places';
 import { Player, type PlayerOptions } from '../replay/player';
 import { hasPlaceholder } from '../values/placeholder';
 import { describeCall } from '../verdict/describe-call';
@@ -234,10 +235,14 @@ export class Recording {
   #capturesInRecordedValues(): Capture[] {
     const bindings = this.replayed.size > 0 ? this.openPlayer?.conversations[0]?.values.bindings : undefined;
     if (!bindings) return this.captures;
+    const { formats } = this.options.read;
     return this.captures.map(({ request, outcome, ...capture }) => ({
       ...capture,
-      request: bindings.recordedRequest(request),
-      outcome: outcome && !(outcome instanceof NetworkError) ? bindings.recordedResponse(outcome) : outcome,
+      request: bindings.recordedRequest(request, placeOfRequest(request, formats)),
+      outcome:
+        outcome && !(outcome instanceof NetworkError)
+          ? bindings.recordedResponse(outcome, placeOfResponse(request.url, outcome, formats))
+          : outcome,
     }));
   }
 

@@ -1,18 +1,16 @@
-import { createHash } from 'node:crypto';
 import { groupBy } from '../base/collections';
-import { formatSize } from '../base/text';
 import { fieldReader } from '../conversation/fields';
-import { isFrame } from '../conversation/frames';
 import type { Turn } from '../conversation/turn';
-import { isJsonDocument, jsonLeaves } from '../formats/json-leaves';
+import type { Content, Place } from '../formats/format';
+import { asJson, asLegible, eachValue } from '../formats/views';
 import type { Entry } from '../har/entry';
-import { asText } from '../http/body';
 import { NetworkError } from '../http/message';
-import { toBuffer } from '../http/socket';
+import { incidentalAt } from '../protocols/all';
+import { isFrame } from '../protocols/frames';
 import { describeCall } from '../verdict/describe-call';
 import { IgnoredParts } from './ignored-parts';
 import { Rehearsal } from './rehearsal';
-import { steadyHeaders } from './steady-answer';
+import { comparedMessages, steadyHeaders } from './steady-answer';
 
 export interface FieldChange {
   field: string;
@@ -58,7 +56,7 @@ function changesIn(old: Entry[], now: Entry[]): Omit<EntryChange, 'scenario'>[] 
     change,
     request: describe(turn),
     status: isFrame(turn.request) ? undefined : fieldsOf(turn).get('status'),
-    sent: turn.request.body && asText(turn.request.body),
+    sent: turn.request.body && asLegible(turn.request.body, turn.requestPlace),
     fields: [],
   });
   const paired = new Set(partners.values());
@@ -88,24 +86,23 @@ function fieldsOf(turn: Turn): Map<string, string> {
   for (const [name, pairs] of groupBy(steadyHeaders(ending), ([name]) => name))
     fields.set(`headers.${name}`, JSON.stringify(pairs.map(([, value]) => value).join(', ')));
   if (ending.bodyMissing) fields.set('body', `none: ${ending.bodyMissing}`);
-  else addBody(fields, 'body', ending.body);
+  else addBody(fields, 'body', ending.body, turn.placeOf(ending));
   if (ending.flow && ending.flow.end !== 'complete') fields.set('stream', ending.flow.end);
-  const { messages = [], heartbeats, closing } = turn.socket ?? {};
-  messages
-    .filter((message) => message.from === 'server' && !heartbeats!.all.has(message))
-    .forEach(({ data }, index) => addBody(fields, `messages.${index}`, toBuffer(data)));
+  const messages = turn.socket ? comparedMessages(turn.socket) : [];
+  messages.forEach(({ data, place }, index) => addBody(fields, `messages.${index}`, data, place));
+  const closing = turn.socket?.log.closing;
   if (closing?.by === 'server') fields.set('close', `${closing.code} ${closing.reason}`.trim());
   return fields;
 }
 
-function addBody(fields: Map<string, string>, name: string, body: Buffer): void {
-  const text = asText(body);
-  if (text === undefined)
-    fields.set(name, `${formatSize(body.length)}, md5 ${createHash('md5').update(body).digest('hex')}`);
-  else if (isJsonDocument(text)) {
-    for (const { path, kind, value } of jsonLeaves(text))
-      if (kind !== 'key') fields.set([name, ...path].join('.'), kind === 'string' ? JSON.stringify(value) : value);
-  } else if (text.trim().includes('\n'))
-    text.split('\n').forEach((line, index) => line && fields.set(`${name}, line ${index + 1}`, JSON.stringify(line)));
-  else if (text) fields.set(name, JSON.stringify(text));
+function addBody(fields: Map<string, string>, name: string, body: Content, place: Place): void {
+  const incidental = incidentalAt(place.url);
+  eachValue(body, place, (field) => {
+    const { path, value, role } = field;
+    const own = [name, ...path].join('.');
+    if (role === 'index' || incidental.includes(path.join('.'))) return;
+    if (path.length === 0 && typeof value === 'string' && value.trim().includes('\n'))
+      value.split('\n').forEach((line, index) => line && fields.set(`${own}, line ${index + 1}`, JSON.stringify(line)));
+    else if (path.length > 0 || value.length > 0) fields.set(own, asJson(field));
+  });
 }

@@ -1,12 +1,15 @@
 import { keyOf, type FieldReader } from '../conversation/fields';
-import { frameRequest, isFrame } from '../conversation/frames';
 import { OriginMove } from '../conversation/origins';
 import { turnsOf, type Ending, type Turn } from '../conversation/turn';
+import type { Place } from '../formats/format';
 import { hasOwnTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
 import type { Origins } from '../har/format';
 import { NetworkError } from '../http/message';
-import { NOOP_PACKET, isEngineIoPoll } from '../protocols/engine-io';
+import { emptyPollFor } from '../protocols/all';
+import { isFrame } from '../protocols/frames';
+import { placeOfValue } from '../protocols/places';
+import { CallNumbers } from '../replay/call-numbers';
 import { Conversation, type Question } from '../replay/conversation';
 import { GeneratedValues } from '../replay/generated-values';
 import { Call, underAskersId } from '../replay/playback';
@@ -39,8 +42,8 @@ export class Rehearsal {
   readonly fresh: Turn[];
   readonly #old: Conversation;
   readonly #serverValues: ServerValues;
-  /** For each fresh socket, how its frames are addressed to its old partner. */
-  readonly #socketsNow = new Map<Entry, string>();
+  /** For each fresh socket, the numbers of its calls beside those of its old partner. */
+  readonly #callNumbers = new Map<Entry, CallNumbers>();
   readonly #given = new Set<Turn>();
 
   constructor(
@@ -49,11 +52,10 @@ export class Rehearsal {
     private readonly rules: RehearsalRules,
   ) {
     const { origins, read, follows, isCausal } = rules;
-    const splits = !read.needsWholeRequests;
-    const oldTurns = turnsOf(old, ({ har }) => OriginMove.between(har._origins, origins), splits);
+    const oldTurns = turnsOf(old, ({ har }) => OriginMove.between(har._origins, origins), read);
     const givenNow = new Set(fresh.flatMap(({ har }) => har._given ?? []));
     this.#old = new Conversation(oldTurns, { follows, isCausal, wasGivenElsewhere: (value) => givenNow.has(value) });
-    this.fresh = turnsOf(fresh, () => undefined, splits);
+    this.fresh = turnsOf(fresh, () => undefined, read);
     const freshValues = new GeneratedValues(this.fresh, rules);
     this.#serverValues = new ServerValues({
       textsOf: (run) =>
@@ -116,22 +118,29 @@ export class Rehearsal {
   ): boolean {
     if (before === undefined || after === undefined) return false;
     const named = (value: string) => `"${field.replace(/^.*\./, '')}":${value}`;
-    const replayed = this.#old.values.bindings.currentResponse({
-      status: 200,
-      headers: {},
-      body: Buffer.from(before),
-    }).body;
+    const replayed = this.#old.values.bindings.currentResponse(
+      {
+        status: 200,
+        headers: {},
+        body: Buffer.from(before),
+      },
+      placeOfValue(),
+    ).body;
     const then = { text: named(replayed.toString()), at: old.entry.recordedAt };
     return this.#serverValues.areAlike(then, { text: named(after), at: fresh.entry.recordedAt }, fresh.isWrite);
   }
 
   /** Returns how to compare the answers, if they are to be compared. */
   #ask(turn: Turn, isRacing: boolean): (() => void) | undefined {
-    if (isEmptyPoll(turn) && this.#old.turns.some(({ request }) => isEngineIoPoll(request)))
+    if (isEmptyPoll(turn) && this.#old.turns.some(({ request }) => emptyPollFor(request)))
       return void this.satisfied.set(turn, 'by a race');
     const { read } = this.rules;
-    const sent = this.#serverValues.inOldValues(turn.request);
-    const request = isFrame(sent) ? { ...sent, method: this.#socketsNow.get(turn.entry) ?? '' } : sent;
+    const numbers = this.#callNumbers.get(turn.entry);
+    if (turn.message && !numbers) return;
+    const request = this.#serverValues.inOldValues(
+      turn.message ? numbers!.requestFor(turn.message.view) : turn.request,
+      read.formats,
+    );
     const question: Question = { request, read, fields: read(request), clock: turn.clock };
     const series = this.#old.bindAndFind(question)?.series;
     if (!series) return;
@@ -149,7 +158,8 @@ export class Rehearsal {
     const given = call.choice.turn;
     if (!this.#given.has(given) && given.isAnswered === turn.isAnswered) this.partners.set(turn, given);
     this.#given.add(given);
-    if (given.socket) this.#socketsNow.set(turn.entry, frameRequest(given.socket.number, '').method);
+    if (given.socket) this.#callNumbers.set(turn.entry, new CallNumbers(given.socket));
+    if (turn.message) numbers!.pair(given.message!, turn.message.view);
     // A connection is compared at the end, and what is sent before then may hold the ids that it gave.
     if (hasOwnTimes(turn.entry.har) && !isFrame(request)) this.#isSameAnswer(call, given, turn);
     if (!this.#hasSameSecrets(turn, given)) return;
@@ -175,9 +185,10 @@ export class Rehearsal {
   #isSameAnswer(call: Call, old: Turn, fresh: Turn): boolean {
     if (!old.isAnswered || !fresh.isAnswered) return false;
     const ending = underAskersId(call.question, old, old.ending());
-    const replayed = ending instanceof NetworkError ? ending : this.#old.values.bindings.currentResponse(ending);
-    const inThisRun = (body: Buffer) =>
-      this.#old.values.bindings.currentResponse({ status: 200, headers: {}, body }).body;
+    const replayed =
+      ending instanceof NetworkError ? ending : this.#old.values.bindings.currentResponse(ending, old.placeOf(ending));
+    const inThisRun = (body: Buffer, place: Place) =>
+      this.#old.values.bindings.currentResponse({ status: 200, headers: {}, body }, place).body;
     const [oldEnding, freshEnding] = withoutRacedEnds(replayed, fresh.ending());
     const [before, after] = [this.#textsOf(old, oldEnding!, inThisRun), this.#textsOf(fresh, freshEnding!)];
     const [then, now] = [old.entry.recordedAt, fresh.entry.recordedAt];
@@ -189,8 +200,8 @@ export class Rehearsal {
     return unlike.length === 0 && before.length === after.length;
   }
 
-  #textsOf(turn: Turn, ending: Ending, edit?: (body: Buffer) => Buffer): string[] {
-    return [steadyAnswer(ending, this.rules.ignored), ...steadyMessages(turn.socket, this.rules.ignored, edit)];
+  #textsOf(turn: Turn, ending: Ending, edit?: (body: Buffer, place: Place) => Buffer): string[] {
+    return [steadyAnswer(turn, ending, this.rules.ignored), ...steadyMessages(turn.socket, this.rules.ignored, edit)];
   }
 
   /** A placeholder matches anything, so a change in what is redacted would go unnoticed. */
@@ -203,8 +214,9 @@ export class Rehearsal {
 
 /** Whether there is one depends on how soon the upgrade came. */
 function isEmptyPoll(turn: Turn): boolean {
-  const ending = isEngineIoPoll(turn.request) ? turn.ending() : undefined;
-  return ending !== undefined && 'body' in ending && ending.body.equals(NOOP_PACKET);
+  const empty = emptyPollFor(turn.request);
+  const ending = empty === undefined ? undefined : turn.ending();
+  return ending !== undefined && 'body' in ending && ending.body.toString() === empty;
 }
 
 function overlap(a: Turn, b: Turn): boolean {

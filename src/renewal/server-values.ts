@@ -1,7 +1,9 @@
 import { getOrAdd } from '../base/collections';
 import { unpacked } from '../formats/compression';
-import { asText } from '../http/body';
+import type { Format } from '../formats/format';
+import { editTexts } from '../formats/views';
 import { mapHeaders, type HttpRequest } from '../http/message';
+import { editUrl, placeOfRequest } from '../protocols/places';
 import { areDrawnAlike } from '../values/ids';
 import { ISO_TIME, parseTime } from '../values/times';
 
@@ -19,7 +21,7 @@ const NEAR_MS = 600_000;
 const SAME_DISTANCE_MS = 5000;
 
 /** An answer's text in one run, and when it was asked for. */
-export interface Said {
+export interface TimedText {
   text: string;
   at: number;
 }
@@ -42,7 +44,7 @@ export class ServerValues {
   constructor(private readonly runs: Runs) {}
 
   /** Whether two answers differ in nothing else. Only the answer to a write can bring a new serial number. */
-  areAlike(old: Said, fresh: Said, isWrite: boolean): boolean {
+  areAlike(old: TimedText, fresh: TimedText, isWrite: boolean): boolean {
     const [before, after] = [old.text.split(WORD), fresh.text.split(WORD)];
     if (before.length !== after.length) return false;
     const found: [Map<string, string>, string][] = [];
@@ -73,16 +75,15 @@ export class ServerValues {
   }
 
   /** The request as the page would have sent it had it been given the old values. */
-  inOldValues(request: HttpRequest): HttpRequest {
+  inOldValues(request: HttpRequest, own: readonly Format[]): HttpRequest {
     if (this.#oldOf.size + this.#oldNumberOf.size === 0) return request;
     const { url, headers, body, ...rest } = unpacked(request);
-    const text = body && asText(body);
-    const change = (each: string) => this.#inOldValues(each);
+    const change = (text: string, syntax?: string) => (syntax === 'bytes' ? text : this.#inOldValues(text));
     return {
       ...rest,
-      url: change(url),
-      headers: mapHeaders(headers, change),
-      body: text ? Buffer.from(change(text)) : body,
+      url: editUrl(url, change),
+      headers: mapHeaders(headers, (value) => change(value)),
+      body: body && editTexts(body, placeOfRequest(request, own), change),
     };
   }
 
@@ -117,7 +118,7 @@ export class ServerValues {
 }
 
 /** Each is about its own run's time, or equally far from it. */
-function isSameMoment(old: Said, fresh: Said): boolean {
+function isSameMoment(old: TimedText, fresh: TimedText): boolean {
   const [then, now] = [old, fresh].map(({ text, at }) => {
     const ms = /^[a-z\d]{8}$/.test(text)
       ? undefined

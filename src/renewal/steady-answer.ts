@@ -1,11 +1,14 @@
-import { createHash } from 'node:crypto';
 import { byText } from '../base/collections';
 import { isNamedHeartbeat } from '../conversation/heartbeats';
-import type { Ending, RecordedSocket } from '../conversation/turn';
-import { asText, contentTypeOf } from '../http/body';
+import type { RecordedSocket, Said } from '../conversation/recorded-socket';
+import { Turn, type Ending } from '../conversation/turn';
+import { asBytes, type Place } from '../formats/format';
+import { digestOf } from '../formats/views';
+import { contentTypeOf } from '../http/body';
 import { isEventStream } from '../http/flow';
 import { NetworkError, toHeaderList, type Flow, type HttpResponse } from '../http/message';
-import { toBuffer } from '../http/socket';
+import { MessageView } from '../protocols/message-view';
+import { placeOfValue } from '../protocols/places';
 import { withoutPlaceholderNumbers } from '../values/placeholder';
 import type { IgnoredParts } from './ignored-parts';
 
@@ -16,7 +19,7 @@ const COMPARED_AS_TEXT_BYTES = 16 * 1024 * 1024;
 const VOLATILE_CLAIMS = ['iat', 'nbf', 'jti', 'auth_time', 'nonce', 'sid', 'at_hash', 'c_hash', 's_hash'];
 
 /** An answer as text that is equal for two answers of an unchanged backend, but for the ids and times that it makes. */
-export function steadyAnswer(outcome: Ending, ignored: IgnoredParts): string {
+export function steadyAnswer(turn: Turn, outcome: Ending, ignored: IgnoredParts): string {
   if (outcome instanceof NetworkError) return outcome.reason;
   const { status, bodyMissing, flow } = outcome;
   const body = isEventStream(contentTypeOf(outcome)) ? withoutKeepAlives(outcome.body) : outcome.body;
@@ -26,7 +29,7 @@ export function steadyAnswer(outcome: Ending, ignored: IgnoredParts): string {
     flow?.end ?? 'complete',
     ...steadyHeaders(outcome, ignored).map((pair) => pair.join(': ')),
   ];
-  return `${head.join('\n')}\n\n${steadyBody(body, ignored)}`;
+  return `${head.join('\n')}\n\n${steadyBody(body, turn.placeOf(outcome), ignored)}`;
 }
 
 /**
@@ -53,19 +56,36 @@ export function steadyHeaders({ headers }: HttpResponse, ignored?: IgnoredParts)
 export function steadyMessages(
   socket: RecordedSocket | undefined,
   ignored: IgnoredParts,
-  edit = (body: Buffer) => body,
+  edit: (body: Buffer, place: Place) => Buffer = (body) => body,
 ): string[] {
   if (!socket) return [];
-  const { messages, heartbeats, closing, incomplete } = socket;
-  const said = messages.filter((message) => message.from === 'server' && !heartbeats.all.has(message));
+  const { closing, incomplete } = socket.log;
   const end = closing?.by === 'server' ? [closing.code, closing.reason] : [];
-  return [...said.map(({ data }) => steadyBody(edit(toBuffer(data)), ignored)), JSON.stringify([end, incomplete])];
+  const said = comparedMessages(socket).map(({ data, place }) =>
+    steadyBody(edit(asBytes(data), place), place, ignored),
+  );
+  return [...said, JSON.stringify([end, incomplete])];
 }
 
-function steadyBody(body: Buffer, ignored: IgnoredParts): string {
-  const text = body.length > COMPARED_AS_TEXT_BYTES ? undefined : asText(body);
-  if (text === undefined) return `bytes ${createHash('md5').update(body).digest().join('.')}`;
-  return ignored.without(text.includes('REDACTED_') ? steadyText(text) : text);
+/**
+ * What the server said, without its numbers. The results of calls that ran side by side come in either order, so they
+ * are put after the rest in the order of their content. A lone `ping` proves no pace, and is no change either.
+ */
+export function comparedMessages(socket: RecordedSocket): MessageView[] {
+  const said = socket.fromServer.filter(({ view }) => !isNamedHeartbeat(view));
+  const callOf = ({ call }: Said) =>
+    socket
+      .unnumbered(call!.view)
+      .data.toString('latin1')
+      .replace(/[\w-]*\d[\w-]*/g, '');
+  const results = said.filter(({ isResult }) => isResult).map((message) => ({ message, key: callOf(message) }));
+  const sorted = results.sort((a, b) => byText(a.key, b.key)).map(({ message }) => message);
+  return [...said.filter(({ isResult }) => !isResult), ...sorted].map(({ view }) => socket.unnumbered(view));
+}
+
+function steadyBody(body: Buffer, place: Place, ignored: IgnoredParts): string {
+  const text = body.length > COMPARED_AS_TEXT_BYTES ? undefined : ignored.textWithout(body, place);
+  return text === undefined ? digestOf(body) : text.includes('REDACTED_') ? steadyText(text) : text;
 }
 
 /** Comments, and events that are named as heartbeats. */
@@ -77,7 +97,11 @@ function withoutKeepAlives(stream: Buffer): Buffer {
   const isBeat = (event: string) =>
     event
       .split(/\r?\n/)
-      .some((line) => /^(event|data): ?\S/.test(line) && isNamedHeartbeat(line.replace(/^\w+: ?/, ''), ''));
+      .some(
+        (line) =>
+          /^(event|data): ?\S/.test(line) &&
+          isNamedHeartbeat(new MessageView('server', line.replace(/^\w+: ?/, ''), placeOfValue())),
+      );
   return Buffer.from(
     events
       .map((event) => event.trim())

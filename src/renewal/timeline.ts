@@ -1,9 +1,9 @@
 import { countBefore } from '../base/collections';
-import { isRead } from '../conversation/reads';
 import { hasOwnTimes, withMessageTimes } from '../har/connections';
 import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
 import { isStreamType } from '../http/body';
+import { isRead } from '../protocols/calls';
 import { Rehearsal, type RehearsalRules } from './rehearsal';
 
 /** One event, by this run's clock and by that of the entries which are kept. */

@@ -1,7 +1,9 @@
 import { mapFields, type Fields } from '../conversation/fields';
-import { asText, contentTypeOf, isForm } from '../http/body';
+import type { Place } from '../formats/format';
+import { editTexts, type Syntax } from '../formats/views';
 import { mapHeaders, type HttpRequest, type HttpResponse } from '../http/message';
-import { Substitution, type Syntax } from '../values/substitution';
+import { editUrl } from '../protocols/places';
+import { Substitution } from '../values/substitution';
 import { parseTime } from '../values/times';
 
 /** A value of this run that stands for a recorded one. */
@@ -63,21 +65,23 @@ export class Bindings {
   }
 
   /** The request as the page would have made it while recording. */
-  recordedRequest(request: HttpRequest): HttpRequest {
-    return { ...rewrite(request, this.#toRecorded), url: this.#toRecorded.apply(request.url, 'url') };
+  recordedRequest(request: HttpRequest, place: Place): HttpRequest {
+    const url = editUrl(request.url, (text, syntax) => this.#toRecorded.apply(text, syntax));
+    return { ...rewrite(request, place, this.#toRecorded), url };
   }
 
-  recordedResponse(response: HttpResponse): HttpResponse {
-    return rewrite(response, this.#toRecorded);
+  recordedResponse(response: HttpResponse, place: Place): HttpResponse {
+    return rewrite(response, place, this.#toRecorded);
   }
 
-  currentResponse(response: HttpResponse): HttpResponse {
-    return rewrite(response, this.#toCurrent, (from, to) => this.alias(from, to));
+  currentResponse(response: HttpResponse, place: Place): HttpResponse {
+    return rewrite(response, place, this.#toCurrent, (from, to) => this.alias(from, to));
   }
 }
 
 function rewrite<T extends HttpRequest | HttpResponse>(
   message: T,
+  place: Place,
   substitution: Substitution,
   onNewClaims?: (from: string, to: string) => void,
 ): T {
@@ -91,20 +95,7 @@ function rewrite<T extends HttpRequest | HttpResponse>(
     return result;
   };
   const inText = (text: string, syntax: Syntax) =>
-    substitution.apply(text.includes('.eyJ') ? text.replace(JWT_CLAIMS, inClaims) : text, syntax);
+    substitution.apply(syntax !== 'bytes' && text.includes('.eyJ') ? text.replace(JWT_CLAIMS, inClaims) : text, syntax);
   const headers = mapHeaders(message.headers, (value) => inText(value, 'url'));
-  const { body } = message;
-  if (!body?.length) return { ...message, headers };
-  const text = asText(body);
-  const before = text ?? body.toString('latin1');
-  const after = text === undefined ? substitution.apply(before, 'bytes') : inText(text, syntaxOf(message, text));
-  return { ...message, headers, body: after === before ? body : Buffer.from(after, text ? 'utf8' : 'latin1') };
-}
-
-function syntaxOf(message: HttpRequest | HttpResponse, text: string): Syntax {
-  const type = contentTypeOf(message);
-  // Many protocols put a short prefix before their JSON.
-  if (/json|script/i.test(type) || /^[^<>"]{0,40}[[{]\s*["[{]/.test(text)) return 'json';
-  if (/html|xml/i.test(type)) return 'html';
-  return isForm(type) ? 'url' : 'plain';
+  return { ...message, headers, body: message.body && editTexts(message.body, place, inText) };
 }

@@ -1,6 +1,6 @@
 import { NO_CAUSES, type CauseFinder, type Causes } from '../conversation/causes';
 import type { Turn } from '../conversation/turn';
-import { isEngineIoPoll } from '../protocols/engine-io';
+import { emptyPollFor } from '../protocols/all';
 import type { Choice, Order } from './choice';
 import { LATE_MS, type Progress } from './progress';
 
@@ -10,7 +10,7 @@ const LEFT_OPEN_MS = 1000;
 const AT_ONCE_MS = 250;
 /** How far a read may get ahead of a write that the page sent just before it. */
 const OVERTAKING_MS = 100;
-/** How long socket.io's server lets a poll wait while it is upgrading. */
+/** How long a server lets a poll of its queue wait while the client is upgrading to a socket. */
 const NOOP_AFTER_MS = 100;
 /** How many states ahead a write is looked for that has come out of turn. */
 const STATES_AHEAD = 5;
@@ -164,7 +164,7 @@ export class ByCause implements Order {
     const last = this.turns.at(-1)!;
     if (this.#isFeed && !last.isAnswered) return { turn: last, staysPending: true };
     const turn = this.#answered.at(-1)!;
-    if (isEngineIoPoll(turn.request)) return { turn, isRepeat: true, pauseMs: NOOP_AFTER_MS };
+    if (emptyPollFor(turn.request)) return { turn, isRepeat: true, pauseMs: NOOP_AFTER_MS };
     const before = this.#surplus?.latest ?? -Infinity;
     const { count, latest } = this.#countSurplus();
     // A long poll that timed out at the server is asked again at once, and would spin if it were answered at once.
@@ -200,7 +200,7 @@ export class ByCause implements Order {
   #looksLikeFeed(): boolean {
     const { turns } = this;
     const last = turns.at(-1)!;
-    if (isEngineIoPoll(last.request)) return true;
+    if (emptyPollFor(last.request)) return true;
     if (turns.length < 2) return false;
     if (!last.isAnswered && last.duration >= LEFT_OPEN_MS) return true;
     const followsOn = (turn: Turn, index: number) => {

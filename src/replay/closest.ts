@@ -1,13 +1,13 @@
 import { distance } from 'fastest-levenshtein';
 import { minBy } from '../base/collections';
 import { plainField } from '../conversation/fields';
-import { isFrame } from '../conversation/frames';
 import { forShow } from '../conversation/pattern';
 import type { Turn } from '../conversation/turn';
 import type { HttpRequest } from '../http/message';
 import { isSocketUrl } from '../http/socket';
 import type { Difference } from '../matching/difference';
 import { remoteness } from '../matching/matcher';
+import { isFrame } from '../protocols/frames';
 import type { Conversation, Question } from './conversation';
 import { differsByAge } from './dates';
 import { Series } from './series';

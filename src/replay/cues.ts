@@ -1,4 +1,6 @@
 import type { Turn } from '../conversation/turn';
+import type { Content, Place } from '../formats/format';
+import { searchableText } from '../formats/views';
 import type { Conversation } from './conversation';
 import { LATE_MS } from './progress';
 
@@ -9,13 +11,14 @@ const OUT_OF_TURN_MS = 250;
 export interface Cue {
   at: number;
   /** Undefined for the connection's end. */
-  data?: string | Buffer;
+  data?: Content;
+  place?: Place;
   /** The page's frames on this socket since the cue before. */
   frames?: Turn[];
 }
 
-export interface Stage {
-  play(cue: Cue): void;
+export interface Stage<C extends Cue = Cue> {
+  play(cue: C): void;
   /** Whether the page has sent the frame on this very connection. */
   hasSent?(frame: Turn): boolean;
   /** The recorded time of the latest frame that the page has sent on it. */
@@ -28,11 +31,11 @@ export interface Stage {
 }
 
 /** Plays each cue once what led to it has happened. `waitsForReads` is for a connection that carries news. */
-export async function playCues(
-  cues: Cue[],
+export async function playCues<C extends Cue>(
+  cues: C[],
   connection: Turn,
   conversation: Conversation,
-  stage: Stage,
+  stage: Stage<C>,
   waitsForReads: boolean,
 ): Promise<void> {
   const { progress, finder } = conversation;
@@ -40,10 +43,11 @@ export async function playCues(
   const credited = new Set<Turn>();
   const unsent = ({ frames = [] }: Cue) => frames.filter((frame) => !stage.hasSent!(frame));
 
-  async function playOne(cue: Cue, from: number): Promise<void> {
+  async function playOne(cue: C, from: number): Promise<void> {
+    const textOf = () => (cue.data && cue.place ? searchableText(cue.data, cue.place) : '');
     const causes = [
-      ...(finder?.ofMessage(connection, cue.data ?? '', from, cue.at, credited) ?? []),
-      ...((waitsForReads && finder?.firstReadsBetween(from, cue.at)) || []),
+      ...(finder?.ofMessage(connection, textOf, from, cue.at, credited) ?? []),
+      ...((waitsForReads && finder?.firstReadsBetween(connection, from, cue.at)) || []),
     ];
     const isReady = () => unsent(cue).length === 0 && !causes.some((cause) => progress.isMissing(cause));
     const due = Math.max(from, ...[...causes, ...(cue.frames ?? [])].map(({ sentAt }) => sentAt));
@@ -55,7 +59,7 @@ export async function playCues(
     if (!left.aborted) stage.play(cue);
   }
 
-  async function playAll(group: Cue[], from: number): Promise<void> {
+  async function playAll(group: C[], from: number): Promise<void> {
     for (const cue of group) {
       await playOne(cue, from);
       from = cue.at;
@@ -68,7 +72,8 @@ export async function playCues(
   for (const group of byQuestion(cues)) {
     const first = group[0]!;
     const isAsked = () => !first.frames?.length || unsent(first).length < first.frames.length;
-    if (!isAsked()) await progress.until(Infinity, () => isAsked() || stage.sentUpTo!() > first.at, left);
+    if (!isAsked())
+      await progress.until(Infinity, () => isAsked() || stage.sentUpTo!() > first.frames![0]!.sentAt, left);
     const start = from;
     if (isAsked() || (await progress.until(OUT_OF_TURN_MS, isAsked, left))) await playAll(group, start);
     else parked.push(progress.until(Infinity, isAsked, left).then(() => playAll(group, start)));
@@ -78,8 +83,8 @@ export async function playCues(
 }
 
 /** Each group starts with a cue that follows frames of the page. */
-function byQuestion(cues: Cue[]): Cue[][] {
-  const groups: Cue[][] = [];
+function byQuestion<C extends Cue>(cues: C[]): C[][] {
+  const groups: C[][] = [];
   for (const cue of cues) {
     if (groups.length === 0 || cue.frames?.length) groups.push([cue]);
     else groups.at(-1)!.push(cue);

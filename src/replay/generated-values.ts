@@ -1,11 +1,11 @@
 import { plainField, type Fields } from '../conversation/fields';
-import { isFrame } from '../conversation/frames';
 import { NO_SLOTS, type Filling, type Slots } from '../conversation/pattern';
 import { Provenance } from '../conversation/provenance';
 import type { Turn } from '../conversation/turn';
-import { contentTypeOf } from '../http/body';
-import { piecesOf } from '../http/flow';
+import { piecesOf } from '../formats/pieces';
+import { searchableText } from '../formats/views';
 import { NO_BODY, NetworkError, type HttpResponse } from '../http/message';
+import { isFrame } from '../protocols/frames';
 import { roleOf, type Role } from '../values/field-names';
 import { hasPlaceholder } from '../values/placeholder';
 import { isOfKind, secretsIn, slotsIn, type Slot } from '../values/slots';
@@ -39,10 +39,9 @@ export class GeneratedValues {
     const provenance = (this.#provenance = new Provenance());
     for (const turn of this.turns) {
       const ending = turn.ending();
-      provenance.noteRequest(turn.request, turn.sentAt);
-      if (!(ending instanceof NetworkError)) noteAnswer(provenance, ending, turn.answeredAt);
-      for (const { from, data, at } of turn.socket?.messages ?? [])
-        if (from === 'server') provenance.noteGiven(data.toString('latin1'), at);
+      provenance.noteRequest(turn.request, turn.sentAt, turn.formats);
+      if (!(ending instanceof NetworkError)) noteAnswer(provenance, turn, ending);
+      for (const { view, at } of turn.socket?.fromServer ?? []) provenance.noteMessage(view, at);
       for (const value of isFrame(turn.request) ? [] : (turn.entry.har._given ?? []))
         provenance.noteGiven(String(value), -Infinity);
     }
@@ -67,7 +66,9 @@ export class GeneratedValues {
       put(
         'inValues',
         field,
-        this.#madeUpIn(value, role, turn).filter((slot) => !namesWhatExists(slot, field, role, turn)),
+        this.#madeUpIn(value, role, turn).filter(
+          (slot) => !namesWhatExists(slot, field, role, turn) && !isWholeBody(slot, field, value),
+        ),
       );
       const start = field.indexOf('.') + 1;
       if (start === 0 || field.length < start + 8 || !/\d/.test(field)) continue;
@@ -176,10 +177,16 @@ export class GeneratedValues {
 }
 
 /** A stream's later pieces may repeat what the page sent after its head had come. */
-function noteAnswer(provenance: Provenance, response: HttpResponse, at: number): void {
-  provenance.noteResponse(response.flow ? { ...response, body: NO_BODY } : response, at);
-  for (const piece of response.flow ? piecesOf(response.body, response.flow, contentTypeOf(response)) : [])
-    provenance.noteGiven(piece.data.toString('latin1'), piece.at);
+function noteAnswer(provenance: Provenance, turn: Turn, response: HttpResponse): void {
+  const place = turn.placeOf(response);
+  provenance.noteResponse(response.flow ? { ...response, body: NO_BODY } : response, turn.answeredAt, place);
+  for (const { data, at } of response.flow ? piecesOf(response.body, response.flow, place) : [])
+    provenance.noteGiven(searchableText(data, place), at);
+}
+
+/** A body that looks random from end to end is data in an encoding, and says what is asked. */
+function isWholeBody({ kind, text }: Slot, field: string, value: string): boolean {
+  return field === 'body' && kind !== 'secret' && kind !== 'time' && text.length >= value.replace(/=+$/, '').length;
 }
 
 function isIdentity({ kind, text }: Slot, field: string, turn: Turn, isUsedOnce: boolean): boolean {

@@ -1,13 +1,19 @@
 import { getOrAdd, toArray } from '../base/collections';
-import { editJson, isJsonDocument, jsonLeaves } from '../formats/json-leaves';
-import { asText } from '../http/body';
+import { LIMITS } from '../base/limits';
+import type { Field, Place } from '../formats/format';
+import { editJson, isJsonDocument } from '../formats/json-leaves';
+import { eachValue, editTexts } from '../formats/views';
+import { walk } from '../formats/walk';
 import { headerOf, mapHeaders, type HttpResponse } from '../http/message';
 import { splitUrl } from '../http/url';
+import { placeOfValue } from '../protocols/places';
 import { parseTime } from '../values/times';
 
 const JWT = /(?<=eyJ[\w-]{5,500}\.)(eyJ[\w-]+)(?=\.([\w-]*))/g;
 const TIME_CLAIMS = ['exp', 'iat', 'nbf', 'auth_time'];
 const EXPIRY_NAME = /^exp$|expir(?!es_?in)|valid_?(until|to)$/i;
+/** An answer that hands out a token is short. */
+const LONGEST_GRANT = 100_000;
 const TOKEN_NAME = /token|jwt|session|credential|auth(?!or(?!iz))|login/i;
 
 /** Gives tokens and cookies the time to live that they had when they were recorded. */
@@ -19,7 +25,7 @@ export class Lifetimes {
   constructor(private readonly onMoved: (recorded: string, current: string) => void) {}
 
   /** `now` is the page's time. Cookies go by the real time, as the browser's jar does. */
-  renew(response: HttpResponse, url: string, recordedAt: number, now: number): HttpResponse {
+  renew(response: HttpResponse, place: Place, recordedAt: number, now: number): HttpResponse {
     if (Number.isNaN(recordedAt)) return response;
     const age = now - recordedAt;
     const inText = (text: string) =>
@@ -28,24 +34,27 @@ export class Lifetimes {
             getOrAdd(this.#claims, claims, () => this.#moved(claims, moveClaims(claims, signature, recordedAt, age))),
           )
         : text;
-    const mayHaveToken =
-      response.body.includes('.eyJ') || (response.body.length < 100_000 && response.body[0] === 0x7b);
-    const text = mayHaveToken ? asText(response.body) : undefined;
-    const renewed = text && this.#moveExpiries(inText(text), url, recordedAt, age);
-    const body = renewed && renewed !== text ? Buffer.from(renewed) : response.body;
+    const hasJwt = response.body.includes('.eyJ') || /grpc-web-text/i.test(place.contentType);
+    const moved = hasJwt
+      ? editTexts(response.body, place, (text, syntax) => (syntax === 'bytes' ? text : inText(text)))
+      : response.body;
+    const body = moved.length < LONGEST_GRANT ? this.#moveExpiries(moved, place, recordedAt, age) : moved;
     return withFreshCookies({ ...response, headers: mapHeaders(response.headers, inText), body }, recordedAt);
   }
 
   /** An opaque token has its end beside it, as in `{ access_token, expires_at }`. */
-  #moveExpiries(json: string, url: string, recordedAt: number, age: number): string {
-    if (!/exp|valid/i.test(json) || !isJsonDocument(json)) return json;
-    const withToken = new Set(TOKEN_NAME.test(splitUrl(url).path.replace(/.*\/(?=.)/, '')) ? [''] : []);
-    for (const { path } of jsonLeaves(json))
-      if (TOKEN_NAME.test(String(path.at(-1)))) withToken.add(path.slice(0, -1).join('.')).add(path.join('.'));
-    return editJson(json, ({ path, kind, value }) => {
+  #moveExpiries(body: Buffer, place: Place, recordedAt: number, age: number): Buffer {
+    if (!/exp|valid/i.test(body.toString('latin1')) && place.formats === placeOfValue().formats) return body;
+    const withToken = new Set(TOKEN_NAME.test(splitUrl(place.url).path.replace(/.*\/(?=.)/, '')) ? [''] : []);
+    eachValue(body, place, ({ path }) => {
+      for (const [depth, key] of path.slice(0, LIMITS.formatDepth).entries())
+        if (TOKEN_NAME.test(String(key)))
+          withToken.add(path.slice(0, depth).join('.')).add(path.slice(0, depth + 1).join('.'));
+    });
+    const leaf = ({ path, kind, value }: Field) => {
       const isExpiry =
         kind !== 'key' && EXPIRY_NAME.test(String(path.at(-1))) && withToken.has(path.slice(0, -1).join('.'));
-      const time = isExpiry ? parseTime(value) : undefined;
+      const time = isExpiry && typeof value === 'string' ? parseTime(value) : undefined;
       // A recording that has barely aged keeps its bytes.
       if (!time || time.ms <= recordedAt || Math.abs(age) < (time.ms - recordedAt) / 100) return undefined;
       const ms = Math.round(time.ms + age);
@@ -55,9 +64,9 @@ export class Lifetimes {
         milliseconds: String(ms),
       };
       if (!(time.format in written)) return undefined;
-      const moved = this.#moved(value, written[time.format as keyof typeof written]);
-      return kind === 'string' ? JSON.stringify(moved) : moved;
-    });
+      return this.#moved(value as string, written[time.format as keyof typeof written]);
+    };
+    return walk(body, place, { leaf });
   }
 
   #moved(recorded: string, current: string): string {

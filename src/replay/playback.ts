@@ -1,12 +1,13 @@
 import { Turn, type Ending } from '../conversation/turn';
+import { asBytes, type Content, type Place } from '../formats/format';
+import { isFinishedAnswer, piecesOf } from '../formats/pieces';
 import type { Entry } from '../har/entry';
-import { contentTypeOf } from '../http/body';
-import { isEventStream, piecesOf } from '../http/flow';
+import { isEventStream } from '../http/flow';
 import { NetworkError, type Feed, type HttpRequest, type HttpResponse } from '../http/message';
-import { editMessage } from '../http/socket';
-import { joinResponses, textOf } from '../protocols/batch';
-import { rpcCallIn, withRpcId } from '../protocols/json-rpc';
-import { withText, type Batch } from '../protocols/protocol';
+import { joinResponses } from '../protocols/batch';
+import { callIn } from '../protocols/calls';
+import { placeOfResponse } from '../protocols/places';
+import { withText, type Batch, type NamedCall } from '../protocols/protocol';
 import type { Clock } from '../values/times';
 import type { Binding } from './bindings';
 import type { Choice } from './choice';
@@ -69,15 +70,14 @@ export class Call {
     if (ending instanceof NetworkError) return ending;
     // Another request may have been given the same turn in the meantime.
     for (const binding of this.#bindings) values.bindings.add(binding);
-    return this.#renewed(ending);
+    return this.#renewed(ending, this.#placeOf(ending));
   }
 
   /** The same for a frame or a piece of a stream, which may repeat a value that was bound after the request. */
-  messageInThisRun(data: string | Buffer, contentType: string): string | Buffer {
-    return editMessage(
-      data,
-      (body) => this.#renewed({ status: 200, headers: { 'content-type': contentType }, body }).body,
-    );
+  messageInThisRun(data: Content, place: Place): Content {
+    const body = asBytes(data);
+    const renewed = this.#renewed({ status: 200, headers: {}, body }, place).body;
+    return renewed === body ? data : typeof data === 'string' ? renewed.toString() : renewed;
   }
 
   /** A further request in the same conversation, such as a frame on the socket that this call opened. */
@@ -86,35 +86,42 @@ export class Call {
     return { request, read, fields: read(request), clock: this.options.clock() };
   }
 
-  /** Plays a recorded body piece by piece. */
-  feedOf(recorded: HttpResponse, stage: Pick<Stage, 'pace' | 'onGivenUp'>): Feed | undefined {
-    const { flow, body } = recorded;
-    const type = contentTypeOf(recorded);
-    if (!flow) return undefined;
-    return async (write, left) => {
-      const cues: Cue[] = [...piecesOf(body, flow, type), ...(flow.end === 'open' ? [] : [{ at: flow.endAt }])];
-      const play = ({ data }: Cue) => data !== undefined && write(this.messageInThisRun(data, type) as Buffer);
-      await playCues(
-        cues,
-        this.choice.turn,
-        this.conversation,
-        { ...stage, play, left },
-        isEventStream(type) || flow.end === 'open',
-      );
-      return flow.end;
-    };
+  /** The call that such a request makes. */
+  further(question: Question, choice: Choice, newIds: Binding[]): Call {
+    return new Call(this.conversation, question, choice, newIds, { ...this.options, usesUp: true, isPaced: false });
   }
 
-  #renewed(response: HttpResponse): HttpResponse {
+  /** How to play a recorded body that came piece by piece. A finished answer waits as they did, and is given whole. */
+  feedOf(recorded: HttpResponse, stage: Pick<Stage, 'pace' | 'onGivenUp'>): Pick<HttpResponse, 'feed' | 'isFedWhole'> {
+    const { flow, body } = recorded;
+    if (!flow) return {};
+    const { turn } = this.choice;
+    const place = this.#placeOf(recorded);
+    const isFedWhole = isFinishedAnswer(recorded) && !this.conversation.finder?.showsLaterWrite(turn, flow.endAt);
+    const feed: Feed = async (write, left) => {
+      const pieces = isFedWhole ? [{ data: body, at: flow.endAt }] : piecesOf(body, flow, place);
+      const cues: Cue[] = [
+        ...pieces.map((piece) => ({ ...piece, place })),
+        ...(flow.end === 'open' ? [] : [{ at: flow.endAt }]),
+      ];
+      const play = ({ data }: Cue) => data !== undefined && write(this.messageInThisRun(data, place) as Buffer);
+      const carriesNews = isEventStream(place.contentType) || flow.end === 'open';
+      await playCues(cues, turn, this.conversation, { ...stage, play, left }, carriesNews);
+      return flow.end;
+    };
+    return { feed, isFedWhole };
+  }
+
+  #placeOf(response: HttpResponse): Place {
+    return placeOfResponse(this.question.request.url, response, this.question.read.formats);
+  }
+
+  #renewed(response: HttpResponse, place: Place): HttpResponse {
     const { values, lifetimes } = this.conversation;
     const { entry } = this.choice.turn;
     const age = this.options.clock().now - entry.pageTime;
-    return lifetimes.renew(
-      values.bindings.currentResponse(response),
-      this.question.request.url,
-      entry.recordedAt,
-      entry.recordedAt + age,
-    );
+    const current = values.bindings.currentResponse(response, place);
+    return lifetimes.renew(current, place, entry.recordedAt, entry.recordedAt + age);
   }
 
   #accept(choice: Choice): void {
@@ -160,8 +167,9 @@ export class Playback {
     const entryOf = ({ choice: { turn } }: Call) => changed?.get(turn.entry) ?? turn.entry;
     const finish = (call: Call, recorded: Ending) => {
       const ending = call.inThisRun(recorded);
-      const feed = !(recorded instanceof NetworkError) && call.feedOf(recorded, stage);
-      return feed ? { ...(ending as HttpResponse), feed } : ending;
+      return recorded instanceof NetworkError
+        ? ending
+        : { ...(ending as HttpResponse), ...call.feedOf(recorded, stage) };
     };
     const parts = calls.map((call) => {
       const { turn } = call.choice;
@@ -175,21 +183,20 @@ export class Playback {
     // A batch that comes as it was recorded keeps its bytes.
     const isAsRecorded =
       Turn.areWholeBatch(calls.map(({ choice }) => choice.turn)) &&
-      !calls.some(({ question, choice }) => newRpcId(question, choice.turn));
+      !calls.some(({ question, choice }) => newNumber(question, choice.turn));
     if (isAsRecorded) return finish(calls[0]!, calls[0]!.choice.turn.wholeEnding(entryOf(calls[0]!), url));
     return joinResponses(batch, parts as HttpResponse[]);
   }
 }
 
-function newRpcId({ request, fields }: Question, turn: Turn): string | undefined {
-  const id = fields.ignored?.has('body.id') ? rpcCallIn(textOf(request))?.id : undefined;
-  return id !== undefined && id !== rpcCallIn(textOf(turn.request))?.id ? id : undefined;
+function newNumber({ request, fields }: Question, turn: Turn): NamedCall['number'] {
+  const number = fields.ignored && callIn(request)?.number;
+  const isSetAside = number && fields.ignored!.has(`body.${number.field}`);
+  return isSetAside && number.text !== callIn(turn.request)?.number?.text ? number : undefined;
 }
 
-/** A JSON-RPC answer under the id of the call that is asking now. */
+/** An answer under the number of the call that is asking now. */
 export function underAskersId(question: Question, turn: Turn, ending: Ending): Ending {
-  const id = newRpcId(question, turn);
-  return id === undefined || ending instanceof NetworkError
-    ? ending
-    : withText(ending, withRpcId(ending.body.toString(), id));
+  const number = newNumber(question, turn);
+  return !number || ending instanceof NetworkError ? ending : withText(ending, number.putInto(ending.body.toString()));
 }

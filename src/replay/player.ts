@@ -1,13 +1,13 @@
 import { getOrAdd } from '../base/collections';
 import type { FieldReader } from '../conversation/fields';
 import { OriginMove } from '../conversation/origins';
-import { isRead } from '../conversation/reads';
 import { turnsOf } from '../conversation/turn';
 import { hasOwnTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
 import type { Origins } from '../har/format';
 import type { HttpRequest } from '../http/message';
 import { batchIn } from '../protocols/batch';
+import { isRead } from '../protocols/calls';
 import type { Clock } from '../values/times';
 import { closestTurn, type Closest } from './closest';
 import { Conversation, type ConversationOptions, type Question } from './conversation';
@@ -154,11 +154,11 @@ export class Player {
     return { now: now + this.options.clockOffset(), elapsed: now - this.#startedAt };
   }
 
-  *#each({ needsWholeRequests = false }: FieldReader): Generator<Conversation> {
-    const opened = this.#conversations[needsWholeRequests ? 'whole' : 'byCall'];
+  *#each(read: FieldReader): Generator<Conversation> {
+    const opened = this.#conversations[read.needsWholeRequests ? 'whole' : 'byCall'];
     for (const [index, entries] of this.scenarios.entries()) {
       if (!opened[index]) {
-        const turns = turnsOf(entries, (entry) => this.#moveOf(entry), !needsWholeRequests);
+        const turns = turnsOf(entries, (entry) => this.#moveOf(entry), read);
         const conversation = (opened[index] = new Conversation(turns, this.options));
         for (const write of this.#writes) this.#tell(conversation, write);
       }

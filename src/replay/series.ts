@@ -1,10 +1,11 @@
 import { getOrAdd, groupBy } from '../base/collections';
 import type { Turn } from '../conversation/turn';
 import type { Difference } from '../matching/difference';
+import { isOperationHeader } from '../protocols/all';
 import { ByCount } from './by-count';
 import type { Choice, Order } from './choice';
 import type { Progress } from './progress';
-import { isChoosingHeader, isOperationHeader, tellingNames, type Marks } from './tie-breakers';
+import { isChoosingHeader, tellingNames, type Marks } from './tie-breakers';
 
 export interface SeriesContext {
   marksOf(turn: Turn): Marks;

@@ -1,39 +1,49 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { getOrAdd } from '../base/collections';
 import { ignore } from '../base/waiting';
-import { frameRequest } from '../conversation/frames';
-import { isNamedHeartbeat, replyFor } from '../conversation/heartbeats';
-import type { RecordedSocket, Turn } from '../conversation/turn';
-import { editJson, isJsonDocument } from '../formats/json-leaves';
+import { isNamedHeartbeat, type Pulse } from '../conversation/heartbeats';
+import { RecordedSocket, type Said } from '../conversation/recorded-socket';
+import { Turn } from '../conversation/turn';
+import type { Content } from '../formats/format';
 import { headerOf, type HttpResponse } from '../http/message';
-import { PROTOCOL_HEADER, protocolsIn, type Message } from '../http/socket';
+import { PROTOCOL_HEADER, protocolsIn } from '../http/socket';
 import type { Closing } from '../page/protocol';
-import { textOf } from '../protocols/batch';
-import { isEngineIo } from '../protocols/engine-io';
-import { rpcCallIn } from '../protocols/json-rpc';
+import type { FrameRequest } from '../protocols/frames';
+import { MessageView } from '../protocols/message-view';
+import { Wire } from '../protocols/wire';
 import type { Binding } from './bindings';
+import { CallNumbers, type Renumbering } from './call-numbers';
 import { closestTurn, type Closest } from './closest';
-import type { Question } from './conversation';
-import { playCues, type Cue, type Stage } from './cues';
-import type { Call } from './playback';
-import type { Series } from './series';
-
-/** socket.io's client hangs up after 45 seconds with no ping, and a short recording has none. */
-const ENGINE_IO_PING_MS = 20_000;
+import { playCues, type Stage } from './cues';
+import { Call } from './playback';
+import { cuesOf, isRepeatedRead, type SocketCue } from './socket-cues';
 
 export interface SocketStage extends Pick<Stage, 'pace' | 'onGivenUp' | 'left'> {
-  send(data: string | Buffer): void;
+  send(data: Content): void;
   close(closing: Closing): void;
+  onBinding(binding: Binding): void;
+  /** The page has sent a message that the recording lacks. */
+  onMiss(sent: FrameRequest, closest: Closest | undefined): void;
   /** The recording of this socket ends here, though the socket went on. */
   onIncomplete(why: string): void;
+}
+
+/** One sending of a recorded call. A call that is sent twice gets each of its replies twice. */
+interface Asking {
+  numbers: Renumbering;
+  given: Set<Said>;
 }
 
 /** One recorded socket, played to one socket of this run. */
 export class SocketReplay {
   readonly #socket: RecordedSocket;
+  readonly #numbers: CallNumbers;
+  readonly #unpack: ReturnType<Wire['unpacker']>;
   readonly #sent = new Set<Turn>();
-  readonly #counts = new Map<Series | object, number>();
-  /** JSON-RPC ids as they were recorded, with what the page calls them now. */
-  readonly #rpcIds = new Map<string, string>();
+  readonly #askings = new Map<Said, Asking[]>();
+  /** The server's messages whose time has come. A reply among them still waits for its call. */
+  readonly #due = new Set<Said>();
+  readonly #counts = new Map<object, number>();
   #sentUpTo = -Infinity;
 
   constructor(
@@ -41,6 +51,8 @@ export class SocketReplay {
     private readonly stage: SocketStage,
   ) {
     this.#socket = call.choice.turn.socket!;
+    this.#numbers = new CallNumbers(this.#socket);
+    this.#unpack = this.#socket.wire.unpacker('page');
   }
 
   /** A subprotocol may hold a token, so one that is not offered now is taken by its place. */
@@ -55,93 +67,109 @@ export class SocketReplay {
 
   async play(): Promise<void> {
     const { call, stage } = this;
-    const { closing, incomplete } = this.#socket;
-    void this.#beat().catch(ignore);
-    const play = ({ data }: Cue) => (data === undefined ? stage.close(closing!) : stage.send(this.#inThisRun(data)));
+    const { log, heartbeats, fromServer, wire } = this.#socket;
+    // A known protocol's client takes a heartbeat that comes before the server's greeting for a fault.
+    const greeting = wire.dialect.heartbeat && fromServer.find(({ isCarriers }) => !isCarriers);
+    const startPulses = () => heartbeats.pulses.forEach((pulse) => void this.#beat(pulse).catch(ignore));
+    if (!greeting) startPulses();
+    const play = ({ message }: SocketCue) => {
+      if (!message) return stage.close(log.closing!);
+      this.#release(message);
+      if (message === greeting) startPulses();
+    };
     const own = { hasSent: (frame: Turn) => this.#sent.has(frame), sentUpTo: () => this.#sentUpTo };
-    await playCues(this.#cues(), call.choice.turn, call.conversation, { ...stage, ...own, play }, true);
-    if (incomplete && !stage.left.aborted) stage.onIncomplete(incomplete);
+    await playCues(cuesOf(this.#socket), call.choice.turn, call.conversation, { ...stage, ...own, play }, true);
+    if (log.incomplete && !stage.left.aborted) stage.onIncomplete(log.incomplete);
   }
 
-  /** Takes a frame of the page. Gives what it binds, or if it was not recorded, the nearest one that was. */
-  receive(data: string | Buffer): Binding[] | { closest: Closest | undefined } {
+  /** Takes a frame of the page. Resolves when each read in it has been answered, or is sure to be. */
+  async receive(data: Content): Promise<void> {
+    const bundle = this.#unpack({ from: 'page', data, at: 0 });
+    const messages = bundle ? (bundle.messages ?? [data]) : [];
+    await Promise.all(messages.map((each) => this.#take(this.#socket.wire.view('page', each))));
+  }
+
+  async #take(message: MessageView): Promise<void> {
     const { conversation } = this.call;
-    const replies = this.#socket.heartbeats.repliesTo(data);
-    if (replies) {
-      const answered = replies.filter(({ reply }) => reply);
-      const reply = answered.length > 0 ? replyFor(data, this.#nth(replies, answered)) : undefined;
-      if (reply !== undefined) this.stage.send(reply);
-      return [];
-    }
-    const question = this.call.ask(frameRequest(this.#socket.number, data));
+    const beat = this.#socket.heartbeats.answer(message, (kind) => this.#count(kind));
+    if (beat)
+      return beat.reply === undefined ? undefined : this.stage.send(this.#socket.wire.pack([beat.reply], 'server'));
+    const request = this.#numbers.requestFor(message);
+    const question = this.call.ask(request);
     const found = conversation.bindAndFind(question);
-    if (!found)
-      return isNamedHeartbeat(data, this.call.question.request.url)
-        ? []
-        : { closest: closestTurn([conversation], question) };
-    const turn = this.#nth(found.series, found.series.turns);
-    const bindings = conversation
-      .bindingsFor(turn, question)
-      .filter((binding) => conversation.values.bindings.add(binding));
-    this.#noteRpcId(turn, question);
-    turn.isUsed = true;
-    this.#sent.add(turn);
-    this.#sentUpTo = Math.max(this.#sentUpTo, turn.sentAt);
+    if (!found) {
+      // A recording may be shorter than the time to the first heartbeat.
+      if (!isNamedHeartbeat(message)) this.stage.onMiss(request, closestTurn([conversation], question));
+      return;
+    }
+    const { series, newIds } = found;
+    const isRead = series.turns.every(({ isWrite }) => !isWrite);
+    const choice = isRead ? series.next() : { turn: series.turns[this.#count(series)] ?? series.turns.at(-1)! };
+    const call = this.call.further(question, choice, newIds);
+    if (call.mustWait) await call.wait(ignore);
+    const { turn } = call.choice;
+    for (const binding of call.newBindings) this.stage.onBinding(binding);
+    for (const missing of call.givenUp) this.stage.onGivenUp(missing);
+    const recorded = turn.message!;
+    const asking = { numbers: this.#numbers.pair(recorded, message), given: new Set<Said>() };
+    getOrAdd(this.#askings, recorded, () => []).push(asking);
+    // A read that gets a later state has skipped those before it.
+    for (
+      let each: Turn | undefined = turn;
+      each && !this.#sent.has(each);
+      each = isRead ? each.previousOfKind : undefined
+    )
+      this.#sent.add(each);
+    if (!isRepeatedRead(turn)) this.#sentUpTo = Math.max(this.#sentUpTo, turn.sentAt);
     conversation.progress.note(turn, 'answered');
-    return [...found.newIds, ...bindings];
+    for (const reply of recorded.replies) if (this.#due.has(reply)) this.#reply(reply, asking);
+    if (!isRepeatedRead(turn)) return;
+    // What the server said before the answer comes first if it can. But the answer does not wait for it.
+    await Promise.all([this.stage.pace?.(Math.round(turn.duration)), nextTurn()]);
+    for (const reply of recorded.replies) this.#reply(reply, asking);
   }
 
-  #nth<T>(key: object, items: T[]): T {
+  /** Messages that shared a frame stay in one, unless one of them is still waiting for its call. */
+  #release(message: Said): void {
+    if (this.#due.has(message)) return;
+    const together = message.bundle.messages?.length === 1 ? [message] : this.#socket.saidWith(message);
+    const firstAsking = ({ call }: Said) => call && this.#askings.get(call)?.[0];
+    const isFree = (each: Said) => !this.#due.has(each) && (!each.call || firstAsking(each)?.given.has(each) === false);
+    const going = together.every(isFree) ? together : [message];
+    for (const each of going) this.#due.add(each);
+    if (going.length > 1 || !message.call) this.#send(going.map((each) => [each, firstAsking(each)]));
+    for (const each of going)
+      for (const asking of (each.call && this.#askings.get(each.call)) ?? []) this.#reply(each, asking);
+  }
+
+  #reply(reply: Said, asking: Asking): void {
+    if (!asking.given.has(reply)) this.#send([[reply, asking]]);
+  }
+
+  #send(going: [Said, Asking | undefined][]): void {
+    const { bundle } = going[0]![0];
+    const messages = going.map(([message, asking]) => {
+      asking?.given.add(message);
+      const { data, place } = this.#numbers.renumbered(message, asking?.numbers);
+      return this.call.messageInThisRun(data, place);
+    });
+    const isAsRecorded =
+      bundle.frames.length === 1 && bundle.messages?.every((data, index) => data === messages[index]);
+    if (!bundle.messages) this.stage.send(messages[0]!);
+    else this.stage.send(isAsRecorded ? bundle.frames[0]!.data : this.#socket.wire.pack(messages, 'server'));
+  }
+
+  async #beat(pulse: Pulse): Promise<void> {
+    for (let index = 0, ms; (ms = pulse.waits[index] ?? pulse.everyMs) !== undefined; index++) {
+      await sleep(ms, undefined, { signal: this.stage.left, ref: false });
+      const data = pulse.data(index);
+      this.stage.send(pulse.isCarriers ? data : this.#socket.wire.pack([data], 'server'));
+    }
+  }
+
+  #count(key: object): number {
     const count = this.#counts.get(key) ?? 0;
     this.#counts.set(key, count + 1);
-    return items[count] ?? items.at(-1)!;
-  }
-
-  #cues(): Cue[] {
-    const { messages, heartbeats, frames, closing } = this.#socket;
-    const cues: Cue[] = [];
-    let since: Turn[] = [];
-    for (const message of messages.filter((each) => !heartbeats.all.has(each))) {
-      if (message.from === 'page') since.push(frames.get(message)!);
-      else {
-        cues.push({ ...message, frames: since });
-        since = [];
-      }
-    }
-    return closing?.by === 'server' ? [...cues, { at: closing.at, frames: since }] : cues;
-  }
-
-  /** The server's own heartbeats come at their recorded times, and go on at the last interval. */
-  async #beat(): Promise<void> {
-    const { turn } = this.call.choice;
-    const recorded = this.#socket.heartbeats.fromServer;
-    const isEndless = recorded.length > 1 || isEngineIo(turn.request.url);
-    const standIn: Message = { from: 'server', data: '2', at: turn.answeredAt + ENGINE_IO_PING_MS };
-    const beats = recorded.length === 0 && isEndless ? [standIn] : recorded;
-    const intervals = beats.map(({ at }, index) => at - (beats[index - 1]?.at ?? turn.answeredAt));
-    for (let index = 0; index < beats.length || isEndless; index++) {
-      const ms = intervals[index] ?? Math.max(intervals.at(-1)!, 50);
-      await sleep(ms, undefined, { signal: this.stage.left, ref: false });
-      this.stage.send((beats[index] ?? beats.at(-1)!).data);
-    }
-  }
-
-  #noteRpcId(turn: Turn, { request, fields }: Question): void {
-    const [then, now] = fields.ignored?.has('body.id')
-      ? [turn.request, request].map((each) => rpcCallIn(textOf(each))?.id)
-      : [];
-    if (then !== undefined && now !== undefined) this.#rpcIds.set(then, now);
-  }
-
-  #inThisRun(data: string | Buffer): string | Buffer {
-    const renumbered =
-      this.#rpcIds.size > 0 && typeof data === 'string' && isJsonDocument(data)
-        ? editJson(data, ({ path, kind, start, end }) =>
-            kind !== 'key' && path.at(-1) === 'id' && path.length === (typeof path[0] === 'number' ? 2 : 1)
-              ? this.#rpcIds.get(data.slice(start, end))
-              : undefined,
-          )
-        : data;
-    return this.call.messageInThisRun(renumbered, '');
+    return count;
   }
 }

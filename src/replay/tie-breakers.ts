@@ -1,6 +1,7 @@
 import { plainField, type FieldReader, type Fields } from '../conversation/fields';
 import type { Filling } from '../conversation/pattern';
 import type { HttpRequest } from '../http/message';
+import { isOperationHeader } from '../protocols/all';
 import { hasPlaceholder } from '../values/placeholder';
 import { slotsIn } from '../values/slots';
 import { parseTime } from '../values/times';
@@ -8,8 +9,6 @@ import { parseTime } from '../values/times';
 /** What a request has besides the fields that are compared, by field name. It picks among equal recorded requests. */
 export type Marks = Map<string, string>;
 
-/** They name the operation where the URL and the body do not. */
-const OPERATION_HEADER = /^headers\.(next-action|soapaction|x-amz-target|x-(http-)?method(-override)?)$/;
 /** They differ between browsers, pages or attempts, and not in what is asked. */
 const NOISY_HEADER =
   /^(referer|origin|host|connection|user-agent|accept-encoding|content-(length|encoding)|cache-control|pragma|priority|purpose|dnt|te|upgrade-.*|sec-.*|baggage|b3|range)$|trace|span|nonce|date|time|attempt|retry|(^|-)(seq|sequence|count|counter)$|(request|correlation)-?id/;
@@ -47,10 +46,6 @@ export function tellingNames(all: Marks[]): string[] {
     .filter((name) => all.some((marks) => marks.get(name) !== all[0]!.get(name)))
     .filter((name) => !name.startsWith('cookie.') || all.every((marks) => marks.has(name)))
     .sort((a, b) => rank(a) - rank(b));
-}
-
-export function isOperationHeader(name: string): boolean {
-  return OPERATION_HEADER.test(name);
 }
 
 /** Whether a header that has these values in the recording chooses what is asked, so that any other is a miss. */

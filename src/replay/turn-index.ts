@@ -1,5 +1,5 @@
 import { getOrAdd } from '../base/collections';
-import { keyOf, type FieldReader, type Fields } from '../conversation/fields';
+import { keyOf, underAnyOf, type FieldReader, type Fields } from '../conversation/fields';
 import { NO_SLOTS, compare, masked, type Accepts, type Comparison, type Slots } from '../conversation/pattern';
 import { wordsIn } from '../conversation/provenance';
 import type { Turn } from '../conversation/turn';
@@ -22,7 +22,7 @@ interface Bucket {
 }
 
 /** For each set of fields with open slots, the buckets keyed on all the other fields. */
-type Table = Map<string, { open: string[]; buckets: Map<string, Bucket> }>;
+type Table = Map<string, { isOpen?: (field: string) => boolean; buckets: Map<string, Bucket> }>;
 
 const isPassing = (slot: Slot) => !slot.isIdentity;
 const always = () => true;
@@ -30,7 +30,7 @@ const always = () => true;
 /** Finds the turns that a request could be, by what it means, in constant time. */
 export class TurnIndex {
   /** For a request whose ids are all known: only secrets and values that are new each time are open. */
-  readonly #known: Table = new Map([['', { open: [], buckets: new Map() }]]);
+  readonly #known: Table = new Map([['', { buckets: new Map() }]]);
   /** For a request that brings a new id. */
   readonly #withNewIds: Table = new Map();
   readonly #slots = new Map<Turn, Slots>();
@@ -84,11 +84,11 @@ export class TurnIndex {
 
   /** The first thing that `pick` makes of a group which `sent` could be in. It is told if `sent` is sure to be. */
   find<T>(sent: Fields, ids: 'known' | 'new', pick: (group: Group, isSure: boolean) => T | undefined): T | undefined {
-    for (const { open, buckets } of (ids === 'known' ? this.#known : this.#withNewIds).values()) {
+    for (const { isOpen, buckets } of (ids === 'known' ? this.#known : this.#withNewIds).values()) {
       // The request's own unknown fields cannot be looked up by key.
-      const candidates = sent.unknown.length > 0 ? buckets.values() : [buckets.get(keyOf(sent, open))];
+      const candidates = sent.unknown.length > 0 ? buckets.values() : [buckets.get(keyOf(sent, isOpen))];
       for (const bucket of candidates) {
-        const isSure = open.length === 0 && sent.unknown.length === 0;
+        const isSure = !isOpen && sent.unknown.length === 0;
         const found = bucket && search(bucket, sent, (group) => pick(group, isSure));
         if (found !== undefined) return found;
       }
@@ -125,22 +125,28 @@ function add(
   { inValues, inNames }: Slots,
   isOpen: (slot: Slot) => boolean,
 ): Group {
-  const open = [...fields.unknown];
+  const open = new Set(fields.unknown);
   const texts: string[] = [];
   let word = '';
-  for (const [field, slots] of inNames) if (slots.some(isOpen)) open.push(field.slice(0, field.indexOf('.')));
-  const isWhollyOpen = (field: string) => open.includes(field.replace(/\..*/s, ''));
+  for (const [field, slots] of inNames) if (slots.some(isOpen)) open.add(field.slice(0, field.indexOf('.')));
+  const isWhollyOpen = (field: string) => open.has(field.replace(/\..*/s, ''));
   for (const [field, value] of inValues.size + inNames.size > 0 ? fields.values : []) {
     const slots = inValues.get(field);
     if (!slots?.some(isOpen) && !isWhollyOpen(field)) continue;
-    if (!isWhollyOpen(field)) open.push(field);
+    if (!isWhollyOpen(field)) open.add(field);
     texts.push(`${masked(field, inNames.get(field), isOpen)}\0${masked(value, slots, isOpen)}`);
     const id = slots?.find((slot) => !isOpen(slot));
     if (id) word ||= wordAround(value, id);
   }
-  const sorted = [...new Set(open)].sort();
-  const { buckets } = getOrAdd(table, sorted.join('\0'), () => ({ open: sorted, buckets: new Map<string, Bucket>() }));
-  const bucket = getOrAdd(buckets, keyOf(fields, sorted), (): Bucket => ({ byText: new Map(), byWord: new Map() }));
+  const sorted = [...open].sort();
+  const row = getOrAdd(table, sorted.join('\0'), () => ({
+    isOpen: underAnyOf(sorted),
+    buckets: new Map<string, Bucket>(),
+  }));
+  const bucket = getOrAdd(row.buckets, keyOf(fields, row.isOpen), (): Bucket => ({
+    byText: new Map(),
+    byWord: new Map(),
+  }));
   const group = getOrAdd(bucket.byText, texts.sort().join('\0'), () => {
     const created: Group = { turns: [], cursor: 0 };
     getOrAdd(bucket.byWord, word, () => ({ groups: [], latest: 0 })).groups.push(created);

@@ -1,9 +1,13 @@
 import { formatSize, shorten } from '../base/text';
-import { asText } from '../http/body';
+import type { Content, Place } from '../formats/format';
+import { asLegible } from '../formats/views';
+import { asText, isTextType } from '../http/body';
 import { toHeaderList, type HeaderMap, type HttpRequest, type HttpResponse } from '../http/message';
+import type { Message } from '../http/socket';
 import { formatExplanation, notesOf, type Explanation, type Note } from '../matching/explanation';
+import { placeOfRequest, placeOfResponse } from '../protocols/places';
+import { Wire } from '../protocols/wire';
 import type { Redactor } from '../secrets/redactor';
-import type { Message as Frame } from '../http/socket';
 
 const BODY_CHARACTERS = 50_000;
 const SHOWN_MESSAGES = 500;
@@ -20,10 +24,10 @@ export interface ReportedRequest {
   endedAt?: number;
   fault?: Explanation;
   notes?: Note[];
-  messages?: Frame[];
+  messages?: Message[];
 }
 
-export interface Message {
+export interface ShownMessage {
   headers: string;
   body: string;
 }
@@ -38,8 +42,8 @@ export interface Row {
   start: number;
   duration: number;
   size: string;
-  request: Message;
-  response?: Message;
+  request: ShownMessage;
+  response?: ShownMessage;
   fault?: string;
   notes: string;
   /** A line for each message of a connection. */
@@ -47,11 +51,16 @@ export interface Row {
 }
 
 /** Redacted, and with an arrow for who sent each. */
-export function messageLines(messages: Frame[], mask: Redactor): string[] {
-  const lines = messages.slice(0, SHOWN_MESSAGES).map((message) => {
-    const { from, data } = mask.message(message);
-    const text = typeof data === 'string' ? shorten(data, 1000) : `(${formatSize(data.length)} of binary data)`;
-    return `${from === 'page' ? '↑' : '↓'} ${text}`;
+export function messageLines(messages: Message[], request: HttpRequest, mask: Redactor): string[] {
+  const shown = mask.messages(messages.slice(0, SHOWN_MESSAGES), request);
+  const wire = new Wire(request, messages, mask.formats);
+  const lines = wire.bundlesOf(shown).map(({ frames, messages: carried }) => {
+    const { from, data } = frames.at(-1)!;
+    const legible = (each: Content) =>
+      asLegible(each, wire.view(from, each).place)?.replaceAll('\n', ', ') ??
+      `(${formatSize(each.length)} of binary data)`;
+    const text = typeof data === 'string' && frames.length === 1 ? data : (carried ?? [data]).map(legible).join('; ');
+    return `${from === 'page' ? '↑' : '↓'} ${shorten(text, 1000)}`;
   });
   return messages.length > SHOWN_MESSAGES ? [...lines, `(and ${messages.length - SHOWN_MESSAGES} more)`] : lines;
 }
@@ -62,13 +71,14 @@ export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: num
 
   const toMessage = (
     { headers, body, bodyMissing }: { headers: HeaderMap; body?: Buffer; bodyMissing?: string },
+    place: Place,
     isWanted: boolean,
-  ): Message => {
+  ): ShownMessage => {
     const lines = toHeaderList(headers)
       .map(({ name, value }) => `${name}: ${value}`)
       .join('\n');
     if (!body?.length) return { headers: lines, body: bodyMissing ? `(not shown: ${bodyMissing})` : '' };
-    const text = asText(body);
+    const text = (isTextType(place.contentType) ? asText(body) : undefined) ?? asLegible(body, place);
     if (text === undefined) return { headers: lines, body: `(${formatSize(body.length)} of binary data)` };
     if (room <= 0 && !isWanted)
       return { headers: lines, body: `(${formatSize(body.length)}, left out to keep this page small)` };
@@ -84,7 +94,7 @@ export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: num
 
   return requests.map((each) => {
     const request = mask.request(each.request);
-    const response = each.response && mask.response(each.response);
+    const response = each.response && mask.response(each.response, each.request.url);
     return {
       method: request.method,
       url: request.url,
@@ -94,9 +104,11 @@ export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: num
       start: each.startedAt - first,
       duration: Math.max(0, (each.endedAt ?? endedAt) - each.startedAt),
       size: response && !response.bodyMissing ? formatSize(response.body.length) : '',
-      request: toMessage(request, each.fault !== undefined),
-      response: response && toMessage(response, each.fault !== undefined),
-      messages: messageLines(each.messages ?? [], mask),
+      request: toMessage(request, placeOfRequest(each.request, mask.formats), each.fault !== undefined),
+      response:
+        response &&
+        toMessage(response, placeOfResponse(each.request.url, response, mask.formats), each.fault !== undefined),
+      messages: messageLines(each.messages ?? [], each.request, mask),
       notes: notesOf(each.notes, mask).join('\n'),
       fault: each.fault && formatExplanation(each.fault, mask),
     };

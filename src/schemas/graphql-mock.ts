@@ -13,9 +13,9 @@ import { isRecord, refuse } from '../base/checks';
 import { parseJson } from '../base/parse';
 import { displayPath, readText } from '../base/read-file';
 import { messageOf } from '../base/text';
-import { graphQLCalls, type GraphQLCall } from '../matching/graphql-call';
 import type { MockBehaviour } from '../mocks/mock';
 import { prepareReply } from '../mocks/reply';
+import { graphQLCalls, type GraphQLCall } from '../protocols/graphql-call';
 import { GraphQLValues } from './graphql-values';
 
 export function graphQLBehaviour(schemaOrPath: unknown, options: unknown, root: string): MockBehaviour {

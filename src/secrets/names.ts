@@ -13,7 +13,7 @@ export interface RedactOptions {
   keep?: (string | RegExp)[];
 }
 
-export type Place = 'header' | 'cookie' | 'field';
+export type NameSpot = 'header' | 'cookie' | 'field';
 
 /** `sure` names hold a secret whatever the value. `maybe` names also serve for flags and labels: the value decides. */
 export type Verdict = 'listed' | 'sure' | 'maybe' | undefined;
@@ -40,7 +40,7 @@ export class SecretNames {
   }
 
   /** `keys` lead to a JSON field; elsewhere there is the one name. A form spells a path as `user[password]`. */
-  judge(place: Place, keys: readonly string[]): Verdict {
+  judge(place: NameSpot, keys: readonly string[]): Verdict {
     const { keep, fields, headers } = this.options;
     const path = keys.flatMap((key) =>
       key.includes('[') ? key.split(/[[\]]/).filter((part) => /\D/.test(part)) : key,
@@ -62,14 +62,14 @@ export class SecretNames {
     return name === 'id' ? (inherited === 'sure' ? 'maybe' : undefined) : inherited;
   }
 
-  #byName(place: Place, name: string): Verdict {
+  #byName(place: NameSpot, name: string): Verdict {
     const key = `${place} ${name}`;
     if (!this.#verdicts.has(key)) this.#verdicts.set(key, judgeName(place, name));
     return this.#verdicts.get(key);
   }
 }
 
-function judgeName(place: Place, name: string): Verdict {
+function judgeName(place: NameSpot, name: string): Verdict {
   if (place === 'header' && /^(access-control-|sec-|www-|proxy-authenticate)/.test(name)) return undefined;
   if (place === 'cookie' && SESSION_COOKIE.test(name)) return 'sure';
   const words =

@@ -1,11 +1,15 @@
 import { isRegExp } from '../base/checks';
 import { getOrAdd } from '../base/collections';
 import { unpacked } from '../formats/compression';
+import type { Place } from '../formats/format';
+import { flowAfterEdit } from '../formats/pieces';
 import type { BrowserCookie } from '../http/cookies';
-import { flowAfterEdit } from '../http/flow';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
-import { editMessage, type Message, type SocketLog } from '../http/socket';
+import type { Message, SocketLog } from '../http/socket';
 import { decode } from '../http/url';
+import { MessageView } from '../protocols/message-view';
+import { NO_OWN_FORMATS, placeOfRequest, placeOfResponse, placeOfValue } from '../protocols/places';
+import { Wire } from '../protocols/wire';
 import { hasPlaceholder, placeholder } from '../values/placeholder';
 import { SecretNames, type RedactOptions } from './names';
 import { Scrubber, type ScrubMode } from './scrubber';
@@ -38,8 +42,12 @@ export class Redactor {
   readonly #listed: Set<unknown>;
   readonly #taken: Set<string>;
 
-  /** `taken` are placeholders that already stand for other secrets. */
-  constructor(options: RedactOptions = {}, taken: string[] = []) {
+  /** `taken` are placeholders that already stand for other secrets. `formats` are the user's own. */
+  constructor(
+    options: RedactOptions = {},
+    taken: string[] = [],
+    readonly formats = NO_OWN_FORMATS,
+  ) {
     this.#listed = new Set(options.values);
     this.#taken = new Set(taken);
     this.#names = new SecretNames(options);
@@ -67,10 +75,20 @@ export class Redactor {
     if (reach) this.#know('password', secret, reach);
   }
 
-  learn({ request, response, messages = [] }: Traffic): void {
+  /** `since` is how many of the messages have been learnt before. */
+  learn({ request, response, messages = [] }: Traffic, since = 0): void {
     this.#walkRequest(request, this.#visitor('request', true));
-    if (response) this.#walkMessage(response, this.#visitor('response', true));
-    for (const message of messages) this.#walkFrame(message, true);
+    if (response)
+      this.#walkMessage(
+        response,
+        placeOfResponse(request.url, response, this.formats),
+        this.#visitor('response', true),
+      );
+    if (messages.length <= since) return;
+    const wire = new Wire(request, messages, this.formats);
+    // A message that comes in pieces may have begun earlier.
+    for (const { view } of wire.messagesIn(wire.dialect.lengthOfFirst ? messages : messages.slice(since)))
+      this.#walkFrame(view, true);
   }
 
   /** A `Cookie` header does not say which of its cookies are HttpOnly; the browser's jar does. */
@@ -83,20 +101,23 @@ export class Redactor {
     return this.#walkRequest(request, this.#visitor('request'));
   }
 
-  response(response: HttpResponse): HttpResponse {
-    const visitor = this.#visitor('response');
-    const redacted = this.#walkMessage(response, visitor);
+  response(response: HttpResponse, url = ''): HttpResponse {
+    const [visitor, place] = [this.#visitor('response'), placeOfResponse(url, response, this.formats)];
+    const redacted = this.#walkMessage(response, place, visitor);
     if (response.statusText) redacted.statusText = visitor.text(response.statusText);
-    return response.flow ? { ...redacted, flow: flowAfterEdit(response.flow, response.body, redacted.body) } : redacted;
+    return response.flow
+      ? { ...redacted, flow: flowAfterEdit(response.flow, response.body, redacted.body, place) }
+      : redacted;
   }
 
-  message(message: Message): Message {
-    return { ...message, data: this.#walkFrame(message, false) };
+  /** `request` is the connection's. Frames that need no change are given back as they are. */
+  messages(messages: Message[], request: HttpRequest): Message[] {
+    return new Wire(request, messages, this.formats).edit(messages, (message) => this.#walkFrame(message, false));
   }
 
-  socket(log: SocketLog): SocketLog {
+  socket(log: SocketLog, request: HttpRequest): SocketLog {
     const closing = log.closing && { ...log.closing, reason: this.text(log.closing.reason) };
-    return { ...log, messages: log.messages.map((message) => this.message(message)), closing };
+    return { ...log, messages: this.messages(log.messages, request), closing };
   }
 
   /** For messages: any text, with the URLs in it read as URLs. */
@@ -107,21 +128,27 @@ export class Redactor {
 
   /** For messages: a value under a dotted field name such as `body.user.password`. */
   field(field: string, value: string): string {
-    const [part, ...path] = field.split('.').filter((key) => !/^\d+$/.test(key));
+    const [part, ...keys] = field.replace(/#\d+/g, '').split('.');
+    const named = keys.filter((key) => !/^\d+$/.test(key));
+    // A number is an index, unless all fields go by numbers.
+    const path = named.length > 0 ? named : keys;
     const visitor = this.#visitor('request');
     if (part === 'headers' && path[0]) return String(walkHeaders({ [path[0]]: value }, visitor)[path[0]]);
-    return (
-      visitor.named('field', path, value, false) ?? this.text(walkBody(Buffer.from(value), {}, visitor).toString())
-    );
+    return visitor.named('field', path, value, false) ?? this.text(walkBody(value, placeOfValue(), visitor));
   }
 
-  #walkFrame({ from, data }: Message, onlyLearns: boolean): Message['data'] {
+  #walkFrame({ from, data, place }: MessageView, onlyLearns: boolean): Message['data'] {
     const visitor = this.#visitor(from === 'page' ? 'request' : 'response', onlyLearns);
-    return editMessage(data, (body) => walkBody(body, {}, from === 'page' ? this.#withEntered(visitor) : visitor));
+    return walkBody(data, place, from === 'page' ? this.#withEntered(visitor) : visitor);
   }
 
   #walkRequest(request: HttpRequest, visitor: Visitor): HttpRequest {
-    const walked = this.#walkMessage(unpacked(request), visitor, this.#withEntered(visitor));
+    const walked = this.#walkMessage(
+      unpacked(request),
+      placeOfRequest(request, this.formats),
+      visitor,
+      this.#withEntered(visitor),
+    );
     return { ...walked, url: walkUrl(request.url, visitor) };
   }
 
@@ -136,21 +163,21 @@ export class Redactor {
 
   #walkMessage<T extends { headers: HeaderMap; body?: Buffer }>(
     message: T,
+    place: Place,
     visitor: Visitor,
     bodyVisitor = visitor,
   ): T {
     const headers = walkHeaders(message.headers, visitor);
-    return { ...message, headers, body: message.body && walkBody(message.body, message.headers, bodyVisitor) };
+    return { ...message, headers, body: message.body && walkBody(message.body, place, bodyVisitor) };
   }
 
   #visitor(mode: ScrubMode, onlyLearns = false): Visitor {
-    const scrub = (text: string, how: ScrubMode) => {
-      this.#learnShapes(text);
-      return onlyLearns ? text : this.#scrubber.scrub(text, how);
-    };
+    const scrub = (text: string, keepsLength: boolean) =>
+      onlyLearns ? text : this.#scrubber.scrub(text, mode, keepsLength);
     return {
-      text: (text) => scrub(text, mode),
-      bytes: (text) => scrub(text, mode === 'response' ? 'bytes' : mode),
+      text: (text) => (this.#learnShapes(text), scrub(text, false)),
+      bytes: (text) => (this.#learnShapes(text), scrub(text, true)),
+      leftovers: scrub,
       number: (digits) => (this.#listed.has(digits) ? this.#placeholders.get(digits) : undefined),
       assigned: (name, value) => {
         const verdict = this.#names.judge('field', [name]);

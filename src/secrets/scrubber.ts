@@ -11,7 +11,7 @@ interface Spelling {
 }
 
 /** How a copy inside base64 is replaced: a request's must match whatever it holds later; a response's must still decode. */
-export type ScrubMode = 'request' | 'response' | 'bytes';
+export type ScrubMode = 'request' | 'response';
 
 /** Replaces known secrets, in each spelling they travel in. One pass over a text, however many secrets there are. */
 export class Scrubber {
@@ -38,7 +38,7 @@ export class Scrubber {
       this.#addSpelling(Buffer.from(secret, 'utf16le').toString('latin1'), { placeholder, kind });
   }
 
-  scrub(text: string, mode: ScrubMode): string {
+  scrub(text: string, mode: ScrubMode, keepsLength = false): string {
     const standsAlone = ({ kind }: Spelling, start: number, end: number) =>
       kind !== 'word' || !WORD_CHARACTER.test((text[start - 1] ?? '') + (text[end] ?? ''));
     let result = '';
@@ -51,12 +51,12 @@ export class Scrubber {
         while (to < text.length && BASE64_CHARACTER.test(text[to]!)) to++;
         while (text[to] === '=') to++;
         const run = text.slice(from, to);
-        if (mode === 'response') replacement = this.#scrubInsideBase64(run) ?? replacement;
+        if (mode === 'response' && !keepsLength) replacement = this.#scrubInsideBase64(run) ?? replacement;
         // The run of a path such as /reset/<base64> starts with segments that are no part of the encoding.
         else from = Math.max(from, text.lastIndexOf('/', start - 1) + 1);
       }
       // Binary formats count their bytes, so there the length must not change.
-      if (mode === 'bytes') replacement = 'REDACTED'.padEnd(to - from, '_').slice(0, to - from);
+      if (keepsLength) replacement = ofLength(replacement, to - from, mode);
       result += text.slice(copied, from) + replacement;
       copied = to;
     }
@@ -73,6 +73,14 @@ export class Scrubber {
   #addSpelling(text: string, spelling: Spelling): void {
     if (!this.#spellings.has(text)) this.#spellings.set(text, spelling);
   }
+}
+
+/** A request's has to stay a placeholder, to match whatever is sent later. No server reads it, so it may be too long. */
+function ofLength(placeholder: string, length: number, mode: ScrubMode): string {
+  if (mode === 'response') return 'REDACTED'.padEnd(length, '_').slice(0, length);
+  const [, label, number] = /^(.*?)(_\d+)$/.exec(placeholder)!;
+  const room = length - number!.length;
+  return room < 'REDACTED_'.length ? placeholder : label!.padEnd(room, '_').slice(0, room) + number!;
 }
 
 /** The base64 characters that the bytes alone decide, at each of the three places they can start. */

@@ -1,7 +1,7 @@
-import type { Place } from './names';
+import type { NameSpot } from './names';
 
 /** `httpOnly` is a cookie with that flag. A `credential` is a secret by its surroundings, whatever its name. */
-export type Spot = Place | 'httpOnly' | 'credential';
+export type Spot = NameSpot | 'httpOnly' | 'credential';
 
 /** Sees each piece of a message and returns it, changed or not. The same walk finds secrets and replaces them. */
 export interface Visitor {
@@ -12,5 +12,8 @@ export interface Visitor {
   /** A JSON number, which is a secret only if the user has listed it. */
   number(digits: string): string | undefined;
   text(value: string): string;
+  /** What is replaced here keeps its length. */
   bytes(latin1: string): string;
+  /** A body whose fields have been visited. Only secrets that are known already are looked for. */
+  leftovers(text: string, keepsLength: boolean): string;
 }

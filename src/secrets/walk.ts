@@ -1,23 +1,29 @@
-import { isUtf8 } from 'node:buffer';
-import { editJson, isJsonDocument } from '../formats/json-leaves';
-import { parseMultipart } from '../formats/multipart';
-import { asText, contentTypeOf, decodeBody, isForm, isStreamType, isTextType } from '../http/body';
+import type { Content, Field, Place } from '../formats/format';
+import { jsonFormat } from '../formats/json';
+import { isJsonDocument } from '../formats/json-leaves';
+import { editJsonInLines } from '../formats/json-lines';
+import { editBytes } from '../formats/views';
+import { walk } from '../formats/walk';
+import { isForm, isStreamType } from '../http/body';
 import { mapHeaders, type HeaderMap } from '../http/message';
 import { decode } from '../http/url';
+import { placeOfValue } from '../protocols/places';
 import { hasPlaceholder } from '../values/placeholder';
 import { walkAssignments, walkTags } from './markup';
 import type { Visitor } from './visitor';
 
 const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;
-const FORM_PAIRS = /(&|^)([^&=]*)=([^&]*)/g;
 const GRAPHQL_ARGUMENT = /\b(\w{1,100})(\s*:\s*")([^"\\]+)"/g;
 const GRAPHQL_START = /^(?:\s*#.*\n)*\s*(query|mutation|subscription|fragment|\{)\s*[\w({]/;
-const JSON_IN_JSON_DEPTH = 4;
+/** How often text in no format is searched for more formats, such as a URL with JSON with a URL in it. */
+const NESTED_TEXTS = 4;
+/** Only the last keys of a path say what a value is. */
+const NAMING_KEYS = 8;
 /** A longer script is a bundle. Its names are its libraries', so only secrets known otherwise are looked for in it. */
 const BUNDLE_LENGTH = 200_000;
-/** A line, or a packet of socket.io or SignalR. */
-const RECORD = /[^\r\n\x1e]+/g;
 const JSON_SCRIPT = /(<script\b[^<>]{0,200}json[^<>]{0,200}>)([^<]+)/gi;
+/** A script's string that holds flattened data, with which a page that was rendered on the server starts. */
+const FLATTENED_IN_SCRIPT = /"\[\{\\"_\d+\\":(?:[^"\\\n]|\\.){1,1000000}"/g;
 const QUOTED_URL = /(?<=["'])(?:\w{2,5}:\/)?\/[^\s"'<>?]{0,2000}\?[^\s"'<>\\]{1,4000}(?=["'])/g;
 /** A JSON string or a plain text can hold a program: a source map, a plugin, a file in an editor. */
 const SOURCE_CODE = /\bfunction\b[\w$ *]{0,60}\([^()]{0,200}\)\s?\{|\)\s?=>|\b(?:var|let|const) [\w$]{1,60} ?=/;
@@ -31,8 +37,7 @@ export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
   });
   const start = withoutPassword.search(/[?#;]|$/);
   return visitor.text(
-    withoutPassword.slice(0, start) +
-      walkPairs(withoutPassword.slice(start), URL_PAIRS, visitor, depth, withoutPassword),
+    withoutPassword.slice(0, start) + walkPairs(withoutPassword.slice(start), visitor, depth, withoutPassword),
   );
 }
 
@@ -40,35 +45,60 @@ export function walkHeaders<T extends HeaderMap>(headers: T, visitor: Visitor): 
   return mapHeaders(headers, (value, name) => walkHeader(name, value, visitor));
 }
 
-/** Returns the same Buffer when nothing changed. */
-export function walkBody(body: Buffer, headers: HeaderMap, visitor: Visitor): Buffer {
-  const type = contentTypeOf({ headers });
-  const parts = parseMultipart(body, type);
-  if (parts) {
-    const pieces: Buffer[] = [];
-    let copied = 0;
-    for (const { name, filename, type = '', content, start } of parts) {
-      const named = filename === undefined ? visitor.named('field', [name], content.toString(), true) : undefined;
-      pieces.push(walkBody(body.subarray(copied, start), {}, visitor));
-      pieces.push(named === undefined ? walkBody(content, { 'content-type': type }, visitor) : Buffer.from(named));
-      copied = start + content.length;
+/** Returns the same content when nothing changed. */
+export function walkBody<C extends Content>(body: C, place: Place, visitor: Visitor, depth = 0): C {
+  const isInForm = isForm(place.contentType);
+  let context: string | undefined;
+  const byName = ({ path, role }: Field, value: string) => {
+    const names = path
+      .slice(-NAMING_KEYS)
+      .filter((key) => typeof key === 'string')
+      .map((key) => key.replace(/#\d+$/, ''))
+      .filter(Boolean);
+    if (names.length === 0) return undefined;
+    if (role === 'header' || role === 'aside') {
+      const walked = walkHeader(names.at(-1)!.toLowerCase(), value, visitor);
+      if (walked !== value) return walked;
     }
-    return Buffer.concat([...pieces, body.subarray(copied)]);
-  }
-  const text = asText(body);
-  const before = text ?? decodeBody(body, 'latin1');
-  let after: string;
-  if (text === undefined && (!isTextType(type) || isUtf8(body))) after = visitor.bytes(before);
-  else if (isForm(type) && !isJsonDocument(before)) after = visitor.text(walkPairs(before, FORM_PAIRS, visitor, 0));
-  else if (isStreamType(type))
-    after = before.replace(
-      /^(data: ?)?(.+)/gm,
-      (_, prefix: string = '', line: string) => prefix + walkText(line, visitor, 0),
-    );
-  else if (/script|css/i.test(type) && before.length > BUNDLE_LENGTH && !isJsonDocument(before))
-    after = visitor.text(before);
-  else after = walkText(before, visitor, 0, /html|script|css|xml/i.test(type));
-  return after === before ? body : Buffer.from(after, text === undefined ? 'latin1' : 'utf8');
+    if (names.at(-1) === 'code') context ??= codeContext(body.toString('latin1'), isInForm);
+    return namedIn(context ?? '', names, value, visitor, !isInForm);
+  };
+  return walk(body, place, {
+    string: (field) => (field.keepsLength ? undefined : byName(field, field.value as string)),
+    leaf(field) {
+      const { kind, value, role } = field;
+      if (role === 'index') return undefined;
+      if (kind === 'literal')
+        return /^-?\d/.test(value as string)
+          ? (byName(field, value as string) ?? visitor.number(value as string))
+          : undefined;
+      // Text that travels as bytes, as the value of a form's part does, has not been looked at by its name yet.
+      const named =
+        kind !== 'key' && role !== 'file' && (field.wasBytes || kind === 'bytes' || field.keepsLength)
+          ? byName(field, value.toString(kind === 'bytes' ? 'latin1' : 'utf8'))
+          : undefined;
+      if (named !== undefined && !field.keepsLength) return named === value.toString('latin1') ? undefined : named;
+      if (typeof value !== 'string') return editBytes(value, (text) => visitor.bytes(text));
+      return field.keepsLength ? visitor.bytes(value) : walkUnstructured(value, field, visitor, depth);
+    },
+    // A secret may also stand where a format has no field: in a name, a part's head or the last bytes.
+    leave({ value }, format) {
+      if (format === jsonFormat) return undefined;
+      const scrub = (text: string) => visitor.leftovers(text, !format.isPlainText);
+      return typeof value === 'string' ? scrub(value) : editBytes(value, scrub);
+    },
+  });
+}
+
+/** In JSON, `state` and `scope` are too common to tell an OAuth code by. */
+function codeContext(text: string, isInForm: boolean): string {
+  return isInForm || /"(grant_type|code_verifier|redirect_uri|session_state)"/.test(text) ? text : '';
+}
+
+function walkUnstructured(text: string, { path, contentType = '' }: Field, visitor: Visitor, depth: number): string {
+  if (isStreamType(contentType)) return text.replace(/.+/g, (line) => walkText(line, visitor, depth));
+  if (/script|css/i.test(contentType) && text.length > BUNDLE_LENGTH) return visitor.text(text);
+  return walkLooseText(text, visitor, depth + Number(path.length > 0), /html|script|css|xml/i.test(contentType));
 }
 
 function walkHeader(name: string, value: string, visitor: Visitor): string {
@@ -87,7 +117,7 @@ function walkHeader(name: string, value: string, visitor: Visitor): string {
   return visitor.named('header', [name], value, false) ?? walkText(walkBase64Pairs(value, visitor), visitor, 0);
 }
 
-/** `filename d29ybGQ=,token c2VjcmV0`, as in tus's Upload-Metadata. */
+/** `filename d29ybGQ=,token c2VjcmV0`, as in the header Upload-Metadata. */
 function walkBase64Pairs(header: string, visitor: Visitor): string {
   return header.replace(BASE64_PAIR, (all, before: string, name: string, encoded: string) => {
     const value = Buffer.from(encoded, 'base64').toString();
@@ -117,8 +147,8 @@ function namedIn(
   return visitor.named(isCode ? 'credential' : 'field', path, value, isBody);
 }
 
-function walkPairs(text: string, pairs: RegExp, visitor: Visitor, depth: number, context = text): string {
-  return text.replace(pairs, (all, before: string, name: string, encoded: string) => {
+function walkPairs(text: string, visitor: Visitor, depth: number, context = text): string {
+  return text.replace(URL_PAIRS, (all, before: string, name: string, encoded: string) => {
     if (hasPlaceholder(encoded) && !/[%&]/.test(encoded)) return all;
     const value = decode(encoded.replaceAll('+', ' '));
     const named = namedIn(context, [decode(name)], value, visitor, false);
@@ -134,10 +164,15 @@ function walkEncoded(encoded: string, decoded: string, visitor: Visitor, depth: 
   return encoded === decoded ? walked : encodeURIComponent(Buffer.from(walked).toString());
 }
 
-function walkText(text: string, visitor: Visitor, depth: number, isCode = false): string {
-  if (depth > JSON_IN_JSON_DEPTH) return visitor.text(text);
-  const [prefix] = /^(\uFEFF|\)\]\}',?\n)?/.exec(text)!;
-  if (isJsonDocument(text.slice(prefix.length))) return prefix + walkJson(text.slice(prefix.length), visitor, depth);
+/** For a text that is no field of a body, such as a header's value. */
+function walkText(text: string, visitor: Visitor, depth: number): string {
+  if (depth > NESTED_TEXTS) return visitor.text(text);
+  const mayHaveFields = /[{[]|^[C-Za-f][\w+/=-]{7,}$/.test(text);
+  return mayHaveFields ? walkBody(text, placeOfValue(), visitor, depth) : walkLooseText(text, visitor, depth);
+}
+
+function walkLooseText(text: string, visitor: Visitor, depth: number, isCode = false): string {
+  if (depth > NESTED_TEXTS) return visitor.text(text);
   // In a page or a script `token=…` is as likely an assignment.
   if (isCode || /^\s*<([?!]|[\w:.-]+[\s>])/.test(text)) return visitor.text(walkCode(text, visitor, depth));
   if (/^(\w+:\/)?\/\S*$/.test(text.slice(0, 10_000))) return walkUrl(text, visitor, depth + 1);
@@ -148,28 +183,30 @@ function walkText(text: string, visitor: Visitor, depth: number, isCode = false)
       });
   if (!walked.includes('=')) return visitor.text(walked);
   return visitor.text(
-    SOURCE_CODE.test(walked) ? walkUrlsInCode(walked, visitor, depth) : walkPairs(walked, URL_PAIRS, visitor, depth),
+    SOURCE_CODE.test(walked) ? walkUrlsInCode(walked, visitor, depth) : walkPairs(walked, visitor, depth),
   );
 }
 
 /** JSON in lines, or behind a prefix such as `42` or `1:`. Whatever else is there may hold assignments. */
 function walkRecords(text: string, visitor: Visitor, depth: number): string {
   if (!/["']/.test(text)) return text;
-  return text.replace(RECORD, (record) => {
-    const [start, end] = [record.search(/[{[]/), Math.max(record.lastIndexOf('}'), record.lastIndexOf(']')) + 1];
-    const json = start < 0 ? '' : record.slice(start, end);
-    if (!json.includes('"') || !isJsonDocument(json)) return walkAssignments(record, visitor);
-    return record.slice(0, start) + walkJson(json, visitor, depth) + record.slice(end);
-  });
+  return editJsonInLines(
+    text,
+    (json) => walkText(json, visitor, depth + 1),
+    (line) => walkAssignments(line, visitor),
+  );
 }
 
 function walkCode(code: string, visitor: Visitor, depth: number): string {
   const walked = !/^\s*</.test(code)
     ? code
     : walkTags(code, visitor).replace(JSON_SCRIPT, (all, tag: string, json: string) =>
-        isJsonDocument(json) ? tag + walkJson(json, visitor, depth).replaceAll('<', '\\u003c') : all,
+        isJsonDocument(json) ? tag + walkInScript(json, visitor, depth) : all,
       );
-  return walkUrlsInCode(walkAssignments(walked, visitor), visitor, depth);
+  const withData = walked.replace(FLATTENED_IN_SCRIPT, (literal) =>
+    isJsonDocument(`[${literal}]`) ? walkInScript(`[${literal}]`, visitor, depth).slice(1, -1) : literal,
+  );
+  return walkUrlsInCode(walkAssignments(withData, visitor), visitor, depth);
 }
 
 function walkUrlsInCode(code: string, visitor: Visitor, depth: number): string {
@@ -177,16 +214,7 @@ function walkUrlsInCode(code: string, visitor: Visitor, depth: number): string {
   return code.replace(QUOTED_URL, (url) => walkUrl(url, inCode, depth + 1));
 }
 
-function walkJson(json: string, visitor: Visitor, depth: number): string {
-  const isGrant = /"(grant_type|code_verifier|redirect_uri|session_state)"/.test(json);
-  return editJson(json, ({ path, kind, value }) => {
-    let walked: string | undefined;
-    if (kind === 'string' || (kind === 'literal' && /^-?\d/.test(value))) {
-      const names = path.slice(-8).filter((key) => typeof key === 'string');
-      // In JSON, `state` and `scope` are too common to tell.
-      walked = namedIn(isGrant ? json : '', names, value, visitor, true);
-    }
-    walked ??= kind === 'literal' ? visitor.number(value) : walkText(value, visitor, depth + 1);
-    return walked === undefined || walked === value ? undefined : JSON.stringify(walked);
-  });
+function walkInScript(json: string, visitor: Visitor, depth: number): string {
+  const walked = walkText(json, visitor, depth);
+  return walked === json ? json : walked.replaceAll('<', '\\u003c');
 }

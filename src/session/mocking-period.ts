@@ -1,5 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { deferred } from '../base/waiting';
+import type { Format } from '../formats/format';
+import { toFormat } from '../formats/own';
 import type { BrowserCookie } from '../http/cookies';
 import { requestLine } from '../http/url';
 import { notesOf, type Explained, type Explanation, type Note } from '../matching/explanation';
@@ -7,6 +9,7 @@ import type { RuleBook } from '../mocks/rule-book';
 import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
+import { NO_OWN_FORMATS } from '../protocols/places';
 import { redactorFor, trafficOf } from '../recording/capture';
 import { Recording } from '../recording/recording';
 import { IgnoredParts } from '../renewal/ignored-parts';
@@ -26,6 +29,8 @@ import type { Scenario } from './scenario';
 /** Mocking from one start to the next start or stop: one Polly instance, its recordings, and the requests in flight. */
 export class MockingPeriod implements TrafficContext {
   readonly polly: PollyInstance;
+  /** The user's own. */
+  readonly formats: readonly Format[];
   readonly inFlight = new InFlight(this);
   contract: Contract | undefined;
   /** It was stopped with `save: false`. */
@@ -46,8 +51,13 @@ export class MockingPeriod implements TrafficContext {
   ) {
     // Loaded here, so that a run in which no scenario mocks does not pay for Polly.
     const { PollyInstance } = require('../polly/instance') as typeof import('../polly/instance');
+    const formats = settings.formats.map((own, index) =>
+      toFormat(own, index, (text) => scenario.warnOnce(`formats ${index}`, text)),
+    );
+    this.formats = formats.length > 0 ? (scenario.formats = formats) : NO_OWN_FORMATS;
     this.polly = new PollyInstance({
       ...settings,
+      formats: this.formats,
       name,
       routes,
       openRecording: (recordingName) => this.#openRecording(recordingName),
@@ -170,7 +180,12 @@ export class MockingPeriod implements TrafficContext {
       .filter((each) => !recordings.includes(each))
       .flatMap(({ captures }) => captures.map(trafficOf));
     const redactor =
-      redact && redactorFor([...recorded, ...earlier, ...unrecorded], redact, jar, [], this.scenario.entered.all);
+      redact &&
+      redactorFor([...recorded, ...earlier, ...unrecorded], redact, {
+        jar,
+        entered: this.scenario.entered.all,
+        formats: this.formats,
+      });
     for (const recording of recordings) {
       await recording.save({
         redactor,

@@ -1,16 +1,17 @@
 import { helpLine } from '../base/package';
 import { messageOf } from '../base/text';
+import { ownerName } from '../har/format';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
 import type { Mock } from '../mocks/mock';
 import type { Mode } from '../polly/options';
-import { ownerName } from '../har/format';
+import { NO_OWN_FORMATS } from '../protocols/places';
 import type { Recording } from '../recording/recording';
 import { EnteredSecrets } from '../secrets/entered';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor } from '../secrets/redactor';
-import type { Host } from './host';
 import type { Exchange } from '../traffic/exchange';
 import { RequestLog } from '../traffic/request-log';
+import type { Host } from './host';
 
 const SHOWN_FAILURES = 5;
 
@@ -44,6 +45,7 @@ export class Scenario {
   /** Those that `mockFromHar` read. One may be a recording, which is then in use. */
   readonly harFiles: string[] = [];
   redact: RedactOptions | undefined;
+  formats = NO_OWN_FORMATS;
   readonly #takes = new Map<string, { recorded: number; replayed: number }>();
   readonly #warned = new Set<string>();
   readonly #learnt = new WeakSet<Exchange>();
@@ -68,8 +70,10 @@ export class Scenario {
   }
 
   warnOnce(topic: string, warning: string): void {
-    if (!this.topics.has(topic)) this.warn(warning);
+    if (this.topics.has(topic)) return;
+    // First, as masking the warning may meet its cause again.
     this.topics.add(topic);
+    this.warn(warning);
   }
 
   /** A scenario that starts the same recording twice has two sets of entries in it, replayed in the same order. */
@@ -82,18 +86,16 @@ export class Scenario {
 
   /** Knows the secrets of all the traffic so far. Messages are masked even with `redact: false`, as CI logs are shared. */
   get mask(): Redactor {
-    const isStale = this.#redactor && this.#redactor.for !== this.redact;
-    if (!this.#redactor || isStale) this.#redactor = { for: this.redact, instance: new Redactor(this.redact) };
+    const isStale =
+      this.#redactor && (this.#redactor.for !== this.redact || this.#redactor.instance.formats !== this.formats);
+    if (!this.#redactor || isStale)
+      this.#redactor = { for: this.redact, instance: new Redactor(this.redact, [], this.formats) };
     const { instance } = this.#redactor;
     for (const secret of this.entered.all) instance.addEntered(secret);
     for (const exchange of this.log.exchanges) {
       if (!isStale && this.#learnt.has(exchange)) continue;
       const { request, response, messages = [] } = exchange;
-      instance.learn({
-        request,
-        response,
-        messages: messages.slice(isStale ? 0 : (this.#messagesLearnt.get(exchange) ?? 0)),
-      });
+      instance.learn({ request, response, messages }, isStale ? 0 : this.#messagesLearnt.get(exchange));
       if (exchange.connection) this.#messagesLearnt.set(exchange, messages.length);
       if (exchange.sent) instance.learn({ request: exchange.sent });
       if (exchange.endedAt !== undefined && !exchange.connection) this.#learnt.add(exchange);

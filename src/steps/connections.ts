@@ -2,13 +2,16 @@ import { checkChoice, checkKeys, checkNumber, refuse } from '../base/checks';
 import { minBy } from '../base/collections';
 import { count, shorten } from '../base/text';
 import { within } from '../base/waiting';
+import { asData } from '../formats/as-data';
 import { BROKEN_OFF, type Message, type Side } from '../http/socket';
+import type { Difference } from '../matching/difference';
 import { Explained } from '../matching/explanation';
 import { Matcher } from '../matching/matcher';
 import { messageDifferences, parseMessage } from '../matching/message';
 import type { SeenMessage } from '../matching/types';
 import { encodeMessage } from '../mocks/encode-body';
 import { closingOf } from '../mocks/socket-mock';
+import { Wire } from '../protocols/wire';
 import type { Session } from '../session/session';
 import type { Controls } from '../traffic/connections/connection';
 import type { Exchange } from '../traffic/exchange';
@@ -99,7 +102,9 @@ class MessageQuery extends Connections {
     for (const exchange of this.whole) {
       const fresh = exchange.messages!.slice(this.#compared.get(exchange) ?? 0);
       this.#compared.set(exchange, exchange.messages!.length);
-      for (const message of fresh) if (message.from === this.from && this.#fits(message)) this.#matches.push(message);
+      const compare = this.#comparerOn(exchange);
+      for (const message of fresh)
+        if (message.from === this.from && compare(message).length === 0) this.#matches.push(message);
     }
     return this.#matches;
   }
@@ -110,17 +115,19 @@ class MessageQuery extends Connections {
 
   notSeen(headline: string): Explained {
     if (this.all.length === 0) return this.none('connection');
-    const messages = this.all.flatMap((exchange) => exchange.messages!);
-    const others = messages.filter((message) => message.from === this.from && !this.#fits(message)).reverse();
-    const compared = others.map(({ data }) => ({ data, differences: messageDifferences(this.match, data) }));
-    const best = minBy(compared, ({ differences }) =>
+    const messages = this.all.flatMap((exchange) => {
+      const compare = this.#comparerOn(exchange);
+      return exchange.messages!.map((message) => ({ ...message, differences: compare(message) }));
+    });
+    const others = messages.filter(({ from, differences }) => from === this.from && differences.length > 0).reverse();
+    const best = minBy(others, ({ differences }) =>
       differences.reduce((sum, { field, actual }) => sum + (field === 'data' ? 100 : actual === undefined ? 2 : 1), 0),
     );
     const other = this.from === 'page' ? 'server' : 'page';
     return new Explained({
       headline,
       closest: best && { line: show(best.data), differences: best.differences, expectedAs: 'expected' },
-      advice: messages.some((message) => message.from === other && this.#fits(message))
+      advice: messages.some(({ from, differences }) => from === other && differences.length === 0)
         ? `The ${other} sent such a message. To look at those, set from: '${other}'.`
         : undefined,
     });
@@ -133,8 +140,14 @@ class MessageQuery extends Connections {
     });
   }
 
-  #fits({ data }: Message): boolean {
-    return messageDifferences(this.match, data).length === 0;
+  #comparerOn({ view, messages }: Exchange): (message: Message) => Difference[] {
+    let wire: Wire | undefined;
+    return ({ from, data }) =>
+      messageDifferences(this.match, data, () => {
+        wire ??= new Wire(view.request, messages!, view.formats);
+        const { place, data: first } = wire.messagesIn([{ from, data, at: 0 }])[0]?.view ?? wire.view(from, data);
+        return asData(first, place);
+      });
   }
 }
 

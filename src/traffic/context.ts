@@ -1,15 +1,18 @@
+import type { Format } from '../formats/format';
 import type { Explained, Explanation, Note } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
 import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Contract } from '../schemas/contract';
-import type { RequestLog } from './request-log';
 import type { Pages } from './connections/pages';
 import type { Exchange } from './exchange';
+import type { RequestLog } from './request-log';
 
 /** What the requests between one start of mocking and its stop have in common. */
 export interface TrafficContext {
   settings: Settings;
+  /** The user's own. */
+  formats: readonly Format[];
   rules: RuleBook;
   polly: PollyInstance;
   contract: Contract | undefined;
@@ -24,9 +27,9 @@ export interface TrafficContext {
   /** Fails the scenario. */
   blame(fault: Explanation): void;
   warn(warning: string | Explained): void;
-  /** Warns only the first time in a run that this `topic` comes up. */
   /** One of the runner's hooks is running, whose calls format 1 did not record. */
   readonly isInHook: boolean;
+  /** Warns only the first time in a run that this `topic` comes up. */
   warnOnce(topic: string, warning: string): void;
   /** For a note on a connection, whose own line of debug output has been printed by then. */
   noteLater(exchange: Exchange, note: Note): void;

@@ -5,13 +5,14 @@ import type { RequestView } from '../matching/request-view';
 import { describeMock, type Answerer, type Call, type SocketServer } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
 import { isHotReload } from '../protocols/hot-reload';
+import { isRouterPrefetch } from '../protocols/next';
 import type { Playback } from '../replay/playback';
 import { claimCalls, type MockedCalls } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
 import { explainUnmocked, withIntendedMock } from './near-miss';
-import { isPrefetch, isRouterPrefetch } from './prefetches';
+import { isPrefetch } from './prefetches';
 import { needsRecording, takePlayback } from './replay';
 import { firstCall } from './replies';
 

@@ -1,13 +1,14 @@
 import { LIMITS } from '../base/limits';
 import { moment } from '../base/moment';
 import { formatSize } from '../base/text';
+import type { Format } from '../formats/format';
 import { missingBody, type HttpRequest, type HttpResponse } from '../http/message';
+import type { Message } from '../http/socket';
 import type { Explanation, Note } from '../matching/explanation';
 import { RequestView, toSeenResponse, type Params } from '../matching/request-view';
 import type { SeenRequest, Source } from '../matching/types';
 import { announcedBy } from '../mocks/cors';
 import type { Connection } from './connections/connection';
-import type { Message } from '../http/socket';
 
 const DROPPED = `the request log was over its memory limit of ${formatSize(LIMITS.logBytes)}`;
 
@@ -42,8 +43,9 @@ export class Exchange {
     request: HttpRequest,
     readonly resourceType: string,
     readonly frame?: string,
+    formats?: readonly Format[],
   ) {
-    this.view = new RequestView(request);
+    this.view = new RequestView(request, formats);
   }
 
   get request(): HttpRequest {

@@ -22,7 +22,7 @@ export class InFlight {
   /** Resolves with the request's place in the log once it has ended, if it has one. */
   async take(paused: PausedRequest, cookies: CookieSource): Promise<Exchange | undefined> {
     const { context } = this;
-    const exchange = new Exchange(paused.request, paused.resourceType, paused.frame);
+    const exchange = new Exchange(paused.request, paused.resourceType, paused.frame, context.formats);
     const settled = settlePreflightOrIcon(paused, exchange.view, context);
     if (settled) return settled.then(ignore, ignore);
     const delivery = new Delivery(exchange, paused, cookies, context);

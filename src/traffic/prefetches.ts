@@ -1,17 +1,10 @@
 import { NO_BODY, NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
+import { isRouterPrefetch } from '../protocols/next';
 
 /** The page asks for this in case it will need it, and carries on without it. Whether it does is a matter of timing. */
 export function isPrefetch(request: HttpRequest): boolean {
   const { headers } = request;
   return isRouterPrefetch(request) || /^prefetch/.test(headers['sec-purpose'] ?? headers.purpose ?? '');
-}
-
-/**
- * Next.js's router prefetches a page with other requests than it navigates with. A click that finds the prefetch done
- * sends nothing, so a recording made that way would lack what the same click sends in a faster or a slower run.
- */
-export function isRouterPrefetch({ method, url, headers }: HttpRequest): boolean {
-  return method === 'GET' && 'next-router-prefetch' in headers && 'rsc' in headers && /[?&]_rsc=/.test(url);
 }
 
 /** The router takes a 204 for "nothing to prefetch". Any other page might keep that as the answer, so it gets an error. */

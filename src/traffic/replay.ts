@@ -8,7 +8,8 @@ import { withCors } from '../mocks/cors';
 import type { ServerEnd } from '../mocks/mock';
 import { serveRecordedSocket } from '../mocks/recorded-socket';
 import type { Passage } from '../polly/passage';
-import { NOOP_PACKET, isEngineIoPoll } from '../protocols/engine-io';
+import { emptyPollFor } from '../protocols/all';
+import { withText } from '../protocols/protocol';
 import type { Recording } from '../recording/recording';
 import { isExpired } from '../replay/expiry';
 import type { Call, Playback } from '../replay/playback';
@@ -62,10 +63,8 @@ export async function replay(
   if (ending instanceof NetworkError) throw ending;
   if (ending.bodyMissing)
     throw new Explained(recording.explainEntry(entries[0]!, `cannot be served: ${ending.bodyMissing}`));
-  const answer =
-    isEngineIoPoll(request) && playback.calls[0]!.choice.isRepeat
-      ? { ...ending, body: NOOP_PACKET, feed: undefined }
-      : ending;
+  const emptyPoll = playback.calls[0]!.choice.isRepeat ? emptyPollFor(request) : undefined;
+  const answer = emptyPoll === undefined ? ending : withText(ending, emptyPoll);
   return playback.isAtOldOrigin ? withCors(request, answer) : answer;
 }
 

@@ -1,5 +1,7 @@
-import { frameRequest } from '../conversation/frames';
 import { Provenance } from '../conversation/provenance';
+import { RequestView } from '../matching/request-view';
+import { placeOfResponse } from '../protocols/places';
+import { Wire } from '../protocols/wire';
 import { parseTime } from '../values/times';
 import type { Connection } from './connections/connection';
 import type { Exchange } from './exchange';
@@ -21,18 +23,18 @@ export class UnrecordedValues {
     this.#readAnswers();
     if (!this.#hasAny || parseTime(value)?.isPrecise === false) return false;
     for (; this.#requestsRead < this.exchanges.length; this.#requestsRead++) {
-      const { request, sentAt } = this.exchanges[this.#requestsRead]!;
-      this.#provenance.noteRequest(request, sentAt);
+      const { request, sentAt, view } = this.exchanges[this.#requestsRead]!;
+      this.#provenance.noteRequest(request, sentAt, view.formats);
     }
     return this.#provenance.wasGiven(value);
   }
 
-  #readMessages({ messages }: Connection): void {
-    for (const { from, data, at } of messages.slice(this.#messagesRead.get(messages) ?? 0)) {
-      if (from === 'server') this.#provenance.noteGiven(data.toString('latin1'), at);
-      else this.#provenance.noteRequest(frameRequest(0, data), at);
-      this.#hasAny = true;
-    }
+  #readMessages({ request, formats }: RequestView, { messages }: Connection): void {
+    const unread = messages.slice(this.#messagesRead.get(messages) ?? 0);
+    if (unread.length === 0) return;
+    for (const { view, at } of new Wire(request, messages, formats).messagesIn(unread))
+      this.#provenance.noteMessage(view, at);
+    this.#hasAny = true;
     this.#messagesRead.set(messages, messages.length);
   }
 
@@ -45,11 +47,11 @@ export class UnrecordedValues {
       this.#provenance.noteGiven(exchange.view.parts.path, exchange.sentAt - 0.001);
       this.#hasAny = true;
     }
-    this.#unread = this.#unread.filter(({ source, response, answeredAt, endedAt, connection }) => {
+    this.#unread = this.#unread.filter(({ source, response, answeredAt, endedAt, connection, view }) => {
       if (source === 'replay' || source === 'record') return false;
-      if (connection) return (this.#readMessages(connection), true);
+      if (connection) return (this.#readMessages(view, connection), true);
       if (!response || (response.bodyMissing && endedAt === undefined)) return endedAt === undefined;
-      this.#provenance.noteResponse(response, answeredAt!);
+      this.#provenance.noteResponse(response, answeredAt!, placeOfResponse(view.request.url, response, view.formats));
       this.#hasAny = true;
       return false;
     });

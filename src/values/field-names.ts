@@ -1,3 +1,5 @@
+import { isFixedField } from '../protocols/all';
+
 /** What a field's name says of its value. It decides only where the value's own look leaves doubt. */
 export type Role = 'cache-buster' | 'nonce' | 'id' | 'time' | 'chosen' | 'fixed' | 'unknown';
 
@@ -13,10 +15,9 @@ const ROLES: [Role, RegExp][] = [
 /** `field` is dotted, as in `body.items.0.clientId`. A cache-buster may be a query with no name at all. */
 export function roleOf(field: string): Role {
   if (!field.includes('.')) return 'unknown';
-  // Next.js's `_rsc` is a hash of the headers that say which part of a page is wanted.
-  if (field.includes('persistedQuery') || field === 'query._rsc') return 'fixed';
+  if (isFixedField(field)) return 'fixed';
   if (/^query\._?[trz]$/.test(field)) return 'nonce';
-  const name = field.split('.').findLast((key) => !/^\d+$/.test(key))!;
+  const name = field.split('.').findLast((key) => !/^[\d#]+$/.test(key))!;
   const words = name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase();
   const role = ROLES.find(([, names]) => names.test(words.match(/[a-z]+/g)?.join(' ') ?? ''))?.[0] ?? 'unknown';
   return role === 'cache-buster' && name !== '_' && !/[a-z]/i.test(name) ? 'unknown' : role;

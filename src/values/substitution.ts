@@ -1,8 +1,6 @@
 import { Phrases } from '../base/phrases';
 import { escapeHtml } from '../base/text';
-
-/** What the surrounding text is, which decides how a new value has to be written in it. */
-export type Syntax = 'json' | 'html' | 'url' | 'plain' | 'bytes';
+import type { Syntax } from '../formats/views';
 
 const WRITERS: Record<Syntax, (value: string) => string> = {
   json: (value) => JSON.stringify(value).slice(1, -1).replaceAll('<', '\\u003c'),

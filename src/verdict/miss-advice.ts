@@ -1,7 +1,10 @@
 import type { Difference } from '../matching/difference';
+import { isOperationField } from '../protocols/all';
 import type { Closest } from '../replay/closest';
 
 export const RECORD_AGAIN = 'record again with MOCK_MODE=record';
+/** A request that differs in more fields than this is another request. */
+const MOST_TO_IGNORE = 4;
 
 /** The fix that fits how a request differs from the closest entry. */
 export function adviceOn({ differences, cause }: Closest): string {
@@ -34,22 +37,15 @@ export function adviceOn({ differences, cause }: Closest): string {
   if (fields.some((field) => field.startsWith('headers.'))) {
     return `If the header does not matter, leave it out with matchRequestsBy: { headers: { exclude } }. Otherwise ${RECORD_AGAIN}.`;
   }
-  // These name the operation. With them ignored, one operation would get another's answer.
-  const namesOperation =
-    /^\w+\.(\d+(\.|$))?(operationName|query|method|documentId|doc_id|extensions\.persistedQuery\..*)$/;
-  if (
-    fields.includes('body') ||
-    fields.includes('body.(prefix)') ||
-    fields.length > 4 ||
-    fields.some((field) => namesOperation.test(field))
-  )
-    return ifChanged;
+  if (fields.includes('body') || fields.length > MOST_TO_IGNORE || fields.some(isOperationField)) return ifChanged;
   if (cause === 'choice') return `The recording has different answers for different values there. ${ifChanged}`;
   const namesIn = (part: string) => [
     ...new Set(
       fields
         .filter((field) => field.startsWith(`${part}.`))
-        .map((field) => field.slice(part.length + 1).replace(/(?<=\.)\d+(?=\.)/g, '*')),
+        .map((field) => field.slice(part.length + 1).replace(/^#\d+\.|#\d+/g, ''))
+        // In a body whose fields go by numbers, a number is a name and no index.
+        .map((name) => (/^[\d.]+$/.test(name) ? name : name.replace(/(?<=\.)\d+(?=\.)/g, '*'))),
     ),
   ];
   const parts = ['query', 'body'].filter((part) => namesIn(part).length > 0);

@@ -81,31 +81,37 @@ export function fakeBrowser({
 
   /**
    * Plays the page's end of a WebSocket. `next()` gives what happens next: a message, or `close <code>`. A socket that
-   * goes live is served by `socketBackend`, which gets each message and returns those that answer it.
+   * goes live is served by `socketBackend`, which gets each message and returns those that answer it, and by `push`.
    */
-  async function openSocket(address) {
+  async function openSocket(address, protocols = []) {
     const url = address.startsWith('/') ? SITE.replace('http', 'ws') + address : address;
     const happened = new PassThrough({ objectMode: true });
     const events = happened[Symbol.asyncIterator]();
     const next = async () => (await events.next()).value;
     const tell = (message) => listener.pages.onPageMessage(realm, JSON.stringify({ ...message, id: 1 }));
+    const toPayload = (data) => (Buffer.isBuffer(data) ? { base64: data.toString('base64') } : data);
     let isLive = false;
     const realm = {
       async post({ type, data, code }) {
         isLive ||= type === 'live';
-        if (type === 'live') tell({ type: 'opened', protocol: '' });
-        happened.write(type === 'data' ? data : type === 'end' ? `close ${code}` : 'open');
+        if (type === 'live') tell({ type: 'opened', protocol: protocols[0] ?? '' });
+        const message = data?.base64 === undefined ? data : Buffer.from(data.base64, 'base64');
+        happened.write(type === 'data' ? message : type === 'end' ? `close ${code}` : 'open');
       },
     };
-    function send(data) {
-      tell({ type: 'sent', data });
-      for (const answer of isLive ? socketBackend(data) : []) {
-        tell({ type: 'received', data: answer });
-        happened.write(answer);
+    function push(...messages) {
+      for (const message of isLive ? messages : []) {
+        tell({ type: 'received', data: toPayload(message) });
+        happened.write(message);
       }
     }
-    tell({ type: 'connect', url, protocols: [], isWebpackClient: false });
-    return { state: await next(), isLive, send, next, tell };
+    function send(data) {
+      tell({ type: 'sent', data: toPayload(data) });
+      if (isLive) push(...socketBackend(data));
+    }
+    tell({ type: 'connect', url, protocols, isWebpackClient: false });
+    const ask = (data) => (send(data), next());
+    return { state: await next(), isLive, send, push, next, ask, tell };
   }
 
   const text = async (...call) => (await fetch(...call)).text;

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { getOrAdd } from '../../base/collections';
 import { moment } from '../../base/moment';
 import { deferred, ignore, within } from '../../base/waiting';
+import { asBytes } from '../../formats/format';
 import { FlowCopy } from '../../http/flow';
 import type { StreamEnd } from '../../http/message';
-import { toBuffer } from '../../http/socket';
 import type { Closing, FromPage, Reader, ToPage } from '../../page/protocol';
 import type { Realm } from '../../transports/realm';
 import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type PageListener } from '../../transports/transport';
@@ -157,7 +157,7 @@ function watch(copy: PageCopy, onPiece: (piece: Buffer) => void): void {
 function copyFrom(line: Line): PageCopy {
   const [body, ended] = [new FlowCopy(), deferred<StreamEnd>()];
   line.listener = (message) => {
-    if (message.type === 'received') body.add(toBuffer(fromPayload(message.data) ?? ''));
+    if (message.type === 'received') body.add(asBytes(fromPayload(message.data) ?? ''));
     if (message.type !== 'closed') return;
     ended.resolve(message.by === 'page' ? 'open' : message.wasClean ? 'complete' : 'broken');
     line.forget();

@@ -1,4 +1,4 @@
-import { within } from '../../base/waiting';
+import { ignore, within } from '../../base/waiting';
 import { contentTypeOf, isStreamType } from '../../http/body';
 import { isEventStream, leftByPage } from '../../http/flow';
 import { NO_BODY, NetworkError, headerOf, withoutHeaders, type HttpResponse } from '../../http/message';
@@ -32,6 +32,7 @@ const COPY_END_MS = 250;
  */
 export async function openStream(response: HttpResponse, asker: Asker, context: TrafficContext): Promise<HttpResponse> {
   const { exchange } = asker;
+  if (response.isFedWhole) return collect(response, asker, context);
   const reader = exchange.resourceType === 'xhr' ? await context.pages.readerOf(exchange.request.url) : undefined;
   if (!reader || (reader === 'event source' && !isEventStream(contentTypeOf(response))))
     return collect(response, asker, context);
@@ -88,7 +89,7 @@ async function feed(line: Line, response: HttpResponse, asker: Asker, context: T
 async function collect(response: HttpResponse, asker: Asker, context: TrafficContext): Promise<HttpResponse> {
   const { exchange } = asker;
   const type = contentTypeOf(response);
-  const log = logStream(exchange, type, context);
+  const log = response.isFedWhole ? ignore : logStream(exchange, type, context);
   const pieces: Buffer[] = [];
   const end = await asker.whileOpen(response.feed!((piece) => (pieces.push(piece), log(piece)), context.signal));
   if (end === 'broken') throw new NetworkError('failed');

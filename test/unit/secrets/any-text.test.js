@@ -21,7 +21,7 @@ function redacted({
 }) {
   const request = { method: 'POST', url, headers: {}, body: sent && Buffer.from(sent) };
   const response = { status: 200, headers: { 'content-type': type, ...headers }, body: Buffer.from(body) };
-  const mask = redactorFor([{ request, response }], options, undefined, [], entered);
+  const mask = redactorFor([{ request, response }], options, { entered });
   const [asked, answered] = [mask.request(request), mask.response(response)];
   return { url: asked.url, sent: asked.body?.toString(), headers: answered.headers, body: answered.body.toString() };
 }

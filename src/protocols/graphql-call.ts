@@ -1,5 +1,4 @@
 import { isRecord } from '../base/checks';
-import type { RequestView } from './request-view';
 
 export interface GraphQLCall {
   query?: string;
@@ -8,8 +7,7 @@ export interface GraphQLCall {
 }
 
 /** The operations that a GET or a POST carries: several when it is a batch. */
-export function graphQLCalls(view: RequestView): GraphQLCall[] {
-  const { body, query } = view;
+export function graphQLCalls({ body, query }: { body: unknown; query: object }): GraphQLCall[] {
   const sent = typeof body === 'string' ? { ...query, query: body } : (body ?? query);
   // A file upload carries its operation in the form field `operations`.
   const calls = isRecord(sent) && typeof sent.operations === 'string' ? parsed(sent.operations) : sent;
