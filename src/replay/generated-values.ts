@@ -186,7 +186,8 @@ function noteAnswer(provenance: Provenance, turn: Turn, response: HttpResponse):
 
 /** A body that looks random from end to end is data in an encoding, and says what is asked. */
 function isWholeBody({ kind, text }: Slot, field: string, value: string): boolean {
-  return field === 'body' && kind !== 'secret' && kind !== 'time' && text.length >= value.replace(/=+$/, '').length;
+  const isAll = [text, `${text}=`, `${text}==`].includes(value);
+  return isAll && field === 'body' && kind !== 'secret' && kind !== 'time';
 }
 
 function isIdentity({ kind, text }: Slot, field: string, turn: Turn, isUsedOnce: boolean): boolean {

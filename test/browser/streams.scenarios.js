@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { api, feature, needing, recordThenReplay, recording, replaying } from './support/world.js';
+import { container } from 'codeceptjs';
+import { api, driver, feature, needing, recordThenReplay, recording, replaying } from './support/world.js';
 
 feature('Streams');
 
@@ -59,6 +60,26 @@ Scenario('an event stream that ends is recorded whole', async ({ I }) => {
     (await recordThenReplay(I, () => I.fetchText(`${api.url}/events`))).replayed,
     'data: one\n\ndata: two\n\n',
   );
+});
+
+Scenario("JSON that came in two packets replays whole, so that the driver's response.json() works", async ({ I }) => {
+  api.on('/users', (_, response) => {
+    response
+      .writeHead(200, { 'content-type': 'application/json', 'access-control-allow-origin': '*' })
+      .write('[{"name":');
+    // The gap that a remote backend's packets have.
+    setTimeout(() => response.end('"Ada"}]'), 40);
+  });
+  const { Puppeteer, Playwright } = container.helpers();
+  const url = `${api.url}/users`;
+  I.startMocking('users', recording());
+  await I.fetchText(url);
+  I.startMocking('users', replaying());
+  await I.flushMocking();
+  const seenByDriver = driver === 'firefox' ? undefined : (Puppeteer ?? Playwright)?.page.waitForResponse(url);
+  assert.equal(await I.fetchText(url), '[{"name":"Ada"}]');
+  if (seenByDriver) assert.deepEqual(await (await seenByDriver).json(), [{ name: 'Ada' }]);
+  assert.deepEqual(await I.grabMessages(), []);
 });
 
 needing('WebSockets, streams and `clock`')(

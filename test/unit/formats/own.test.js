@@ -2,9 +2,10 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { test } from 'node:test';
 import { deserialize, serialize } from 'node:v8';
+import { filesIn } from '../../support/docs.js';
 import { fakeBrowser } from '../../support/fake-browser.js';
 import { harFilesIn, recordingIn } from '../../support/files.js';
-import { savedIn, typed } from '../../support/wire.js';
+import { proto, savedIn, typed } from '../../support/wire.js';
 
 const TYPE = 'application/x-v8';
 const v8 = {
@@ -32,6 +33,22 @@ test("a user's format is matched, bound, redacted and compared by its own names"
   );
   await record(() => save(note('milk'), 'marmalade-2'));
   assert.equal(recordingIn(root), first);
+});
+
+test("the docs' protobuf schema finds secrets by name", async () => {
+  const code = filesIn('docs/formats.md', '')['login-format.js'].replace(
+    "'protobufjs'",
+    JSON.stringify(import.meta.resolve('protobufjs')),
+  );
+  const { formats } = await import(`data:text/javascript,${encodeURIComponent(code)}`);
+  const { record, replay, fetch, root } = fakeBrowser({
+    formats,
+    backend: () => ({ body: proto({ 1: 'quince-4242' }) }),
+  });
+  const signIn = async (password) => (await fetch('POST /auth/Login', { body: proto({ 1: 'ada', 2: password }) })).body;
+  await record(() => signIn('marmalade-1'));
+  assert.doesNotMatch(savedIn(root), /marmalade|quince/);
+  assert.deepEqual(await replay(() => signIn('another')), proto({ 1: 'REDACTED_accesstoken_1' }));
 });
 
 test("a user's format reads frames too", async () => {
