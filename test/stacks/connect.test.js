@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'connect', replaysSlowly: true, secrets: ['quince-ladder-4417', /Bearer (?<token>[\w-]+)/] });
+testStack({ name: 'connect', secrets: ['quince-ladder-4417', /Bearer (?<token>[\w-]+)/] });

@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'mqtt', replaysSlowly: true, secrets: ['rowan-compass-7342'] });
+testStack({ name: 'mqtt', secrets: ['rowan-compass-7342'] });

@@ -1,3 +1,3 @@
 import { testStack } from './support/harness.js';
 
-testStack({ name: 'phoenix', replaysSlowly: true, secrets: ['medlar-lantern-8053', /[?&]token=(?<token>[\w-]+)/] });
+testStack({ name: 'phoenix', secrets: ['medlar-lantern-8053', /[?&]token=(?<token>[\w-]+)/] });

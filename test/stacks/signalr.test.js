@@ -2,7 +2,6 @@ import { testStack } from './support/harness.js';
 
 testStack({
   name: 'signalr',
-  replaysSlowly: true,
   secrets: [
     'damson-kettle-2608',
     /access_token=(?<accessToken>[\w-]+)/,

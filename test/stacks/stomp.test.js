@@ -2,6 +2,5 @@ import { testStack } from './support/harness.js';
 
 testStack({
   name: 'stomp',
-  replaysSlowly: true,
   secrets: ['sloe-trumpet-6190', /Authorization:Bearer (?<token>[\w-]+)/],
 });

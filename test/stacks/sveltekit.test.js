@@ -20,7 +20,6 @@ async function prepare(stack, backend) {
 testStack({
   name: 'sveltekit',
   prepare,
-  replaysSlowly: true,
   options: { resourceTypes: 'all' },
   secrets: [
     'bramble-anchor-5274',

@@ -14,7 +14,7 @@ const CLI = path.join(path.dirname(HELPER), 'cli/main.js');
 const REPLAYS = Number(process.env.REPLAYS || 10);
 /** Fewer by default, to keep CI within its time. */
 const REPLAYS_A_YEAR_ON = Number(process.env.REPLAYS || 2);
-const SLOW_REPLAYS = Number(process.env.REPLAYS || 2);
+const SLOW_REPLAYS = Number(process.env.REPLAYS || 1);
 const CPU_SLOWDOWN = 6;
 
 assert.ok(Number.isInteger(REPLAYS) && REPLAYS > 0, 'REPLAYS must be a whole number above 0.');
@@ -22,23 +22,29 @@ assert.ok(Number.isInteger(REPLAYS) && REPLAYS > 0, 'REPLAYS must be a whole num
 const passesIn = (output) => Number(/^ *(?:OK|FAIL) +\| (\d+) passed/m.exec(output)?.[1] ?? 0);
 
 /**
- * Records the stack in the folder `name` twice, then replays it today and a year on. `options` go to the helper.
+ * Records the stack in the folder `name` twice, then replays it today, a year on and with the page's CPU throttled.
+ * `options` go to the helper, on top of `defaults: 2`.
  * `secrets` must travel, and be in no recording or report: see secrets.js.
- * `replaysSlowly` adds replays with the page's CPU throttled, for a stack whose messages move with its timers.
+ * `telemetry` has patterns for `METHOD /path?query`. What is `muted` must reach neither the backend nor the recording,
+ * and each of `recorded` must reach both.
  * `prepare` resolves with the app's `url`, and with `freshServer()`, which says how to start an untouched backend.
  */
 export function testStack(stack) {
-  const { name, secrets, replaysSlowly = false, prepare = singlePageApp } = stack;
+  const { name, secrets, telemetry, prepare = singlePageApp } = stack;
   test(name, async (t) => {
     const backend = await new Backend().holdPort();
     const app = await prepare(stack, backend);
     const folder = scenarioProject(stack, app.url, REPLAYS);
     const kept = process.env.KEEP && path.resolve(process.env.KEEP, name);
     const [recordings, reports] = [path.join(folder, 'data/requests'), path.join(folder, 'output')];
+    // The recording names each by its hash, so a changed body is a diff too.
+    const bodies = path.join(recordings, '_bodies');
     const recordingFile = () => harFilesIn(recordings)[0];
     const cli = (...args) => run(process.execPath, [CLI, ...args], { cwd: folder });
     const recordedTraffic = [];
+    const recordedHits = [];
     let recording;
+    let recordedAt;
 
     async function runAndKeep(step, how) {
       rmSync(reports, { recursive: true, force: true });
@@ -56,17 +62,21 @@ export function testStack(stack) {
       backend.whileRunning(app.freshServer(), () => runAndKeep(step, { mode: 'record', ...how }));
 
     async function record(t, step) {
+      // A second recording with no diff keeps the times of the first.
+      recordedAt ??= Date.now();
       const { code, output } = await runLive(step);
       assert.ok(code === 0 && passesIn(output) === 1, `${output}\nThe backend said:\n${backend.output}`);
       assert.notDeepEqual(backend.hits, []);
       recording = readFileSync(recordingFile());
       recordedTraffic.push(backend.traffic);
+      recordedHits.push(...backend.hits);
       if (kept) writeFiles(path.join(kept, step), { 'recording.har': recording });
+      if (kept && existsSync(bodies)) cpSync(bodies, path.join(kept, step, '_bodies'), { recursive: true });
       t.diagnostic(`${readLog(recordingFile()).entries.length} entries, ${backend.hits.length} hits on the backend`);
     }
 
     async function replay(t, step, times, how) {
-      const { code, output } = await runAndKeep(step, { mode: 'replay', times, ...how });
+      const { code, output } = await runAndKeep(step, { mode: 'replay', times, recordedAt, ...how });
       t.diagnostic(`${passesIn(output)} of ${times} passed, ${backend.hits.length} hits on the backend's port`);
       assert.ok(code === 0 && passesIn(output) === times, output);
       assert.deepEqual(backend.hits, []);
@@ -84,6 +94,19 @@ export function testStack(stack) {
       const { code, output } = await cli('check');
       if (code !== 0) problems.push(`check exited with ${code}: ${output}`);
       assert.ok(problems.length === 0, problems.join('\n'));
+    }
+
+    function checkTelemetry() {
+      const { muted, recorded = [] } = telemetry;
+      const entries = readLog(recordingFile()).entries.map(
+        ({ request }) => `${request.method} ${request.url.replace(backend.url, '')}`,
+      );
+      for (const [place, requests] of Object.entries({ backend: recordedHits, recording: entries })) {
+        const matching = (pattern) => requests.filter((request) => pattern.test(request));
+        assert.deepEqual(muted.flatMap(matching), [], `Reports reached the ${place}.`);
+        for (const pattern of recorded)
+          assert.ok(matching(pattern).length > 0, `Nothing like ${pattern} reached the ${place}.`);
+      }
     }
 
     /** Against a backend, since in replay the server's secrets are placeholders already. */
@@ -107,14 +130,14 @@ export function testStack(stack) {
       assert.equal(String(recording), String(first));
     });
     await t.test('keeps secrets out of the recording and its report', needsRecording, checkRecording);
+    if (telemetry) await t.test('keeps telemetry from the backend and the recording', needsRecording, checkTelemetry);
     await t.test(`replays ${REPLAYS} times with no backend`, needsRecording, (t) => replay(t, 'replay', REPLAYS));
-    await t.test(`replays ${REPLAYS_A_YEAR_ON} times a year on`, needsRecording, (t) =>
-      replay(t, 'replay-a-year-on', REPLAYS_A_YEAR_ON, { daysOn: 366 }),
+    await t.test(`replays ${REPLAYS_A_YEAR_ON} times a year on, by the real clock`, needsRecording, (t) =>
+      replay(t, 'replay-a-year-on', REPLAYS_A_YEAR_ON, { daysOn: 366, clock: 'real' }),
     );
-    if (replaysSlowly)
-      await t.test(`replays ${SLOW_REPLAYS} times on a CPU ${CPU_SLOWDOWN} times slower`, needsRecording, (t) =>
-        replay(t, 'replay-slowly', SLOW_REPLAYS, { cpuSlowdown: CPU_SLOWDOWN }),
-      );
+    await t.test(`replays ${SLOW_REPLAYS} times on a CPU ${CPU_SLOWDOWN} times slower`, needsRecording, (t) =>
+      replay(t, 'replay-slowly', SLOW_REPLAYS, { cpuSlowdown: CPU_SLOWDOWN }),
+    );
     await t.test("keeps secrets out of a failed scenario's report", needsRecording, checkFailureReport);
   });
 }

@@ -44,10 +44,10 @@ export function scenarioProject({ name, options }, url, copies) {
     Scenario('visit', async ({ I }) => {
       await scenario(I);
       await I.seeNoRequestsOutside();
-      await I.seeClocksNear(Number(process.env.EXPECTED_TIME));
+      await I.seeClocksNear(JSON.parse(process.env.EXPECTED_TIMES));
       if (process.env.FAILS_AT_END) throw new Error('${PLANNED_FAILURE}');
     });`;
-  const helper = { require: HELPER, mode: 'replay', autoStart: true, ...options };
+  const helper = { require: HELPER, mode: 'replay', autoStart: true, defaults: 2, ...options };
   return project({
     ...Object.fromEntries(Array.from({ length: copies }, (_, index) => [`${index + 1}_test.js`, scenario])),
     'codecept.conf.js': `
@@ -62,24 +62,28 @@ export function scenarioProject({ name, options }, url, copies) {
           // Steps gives each scenario a new context, so there is nothing for CodeceptJS to clear.
           ...(await driverHelper('puppeteer', { url: '${url}', restart: false, keepBrowserState: true })),
           Steps: { require: '${STACKS}/support/steps.js' },
-          MockRequest: ${JSON.stringify(helper)},
+          MockRequest: { ...${JSON.stringify(helper)}, ...JSON.parse(process.env.RUN_OPTIONS) },
         },
       };`,
   });
 }
 
-export function runScenarios(cwd, { mode, times = 1, daysOn = 0, cpuSlowdown = 1, failsAtEnd = false }) {
+/** `clock` goes to the helper. Unless it is 'real', a replayed page must tell the time `recordedAt`. */
+export function runScenarios(cwd, how) {
+  const { mode, times = 1, daysOn = 0, clock, recordedAt = Date.now(), cpuSlowdown = 1, failsAtEnd = false } = how;
+  const now = Date.now() + daysOn * DAY;
   const TESTS = times === 1 ? './1_test.js' : `./{1..${times}}_test.js`;
   const env = {
     TESTS,
     MOCK_MODE: mode,
-    EXPECTED_TIME: Date.now() + daysOn * DAY,
+    RUN_OPTIONS: JSON.stringify({ clock }),
+    EXPECTED_TIMES: JSON.stringify({ node: now, page: mode === 'replay' && clock !== 'real' ? recordedAt : now }),
     CPU_SLOWDOWN: cpuSlowdown,
     FAILS_AT_END: failsAtEnd ? '1' : '',
   };
   if (daysOn === 0) return run(process.execPath, [CODECEPT, 'run'], { cwd, env });
-  const clock = ['-m', '--exclude-monotonic', '-f', `+${daysOn}d`];
+  const shift = ['-m', '--exclude-monotonic', '-f', `+${daysOn}d`];
   // Chromium hangs under libfaketime's workaround for timed waits. Files keep their real age.
   const tuning = { FAKETIME_FORCE_MONOTONIC_FIX: '0', NO_FAKE_STAT: '1' };
-  return run('faketime', [...clock, process.execPath, CODECEPT, 'run'], { cwd, env: { ...env, ...tuning } });
+  return run('faketime', [...shift, process.execPath, CODECEPT, 'run'], { cwd, env: { ...env, ...tuning } });
 }

@@ -45,14 +45,33 @@ export default class Steps {
     });
   }
 
+  /** For a request whose answer the page does not show. */
+  async waitForSuccessOf(pathname) {
+    const { page, options } = driver();
+    const hasSucceeded = (wanted) =>
+      performance
+        .getEntriesByType('resource')
+        .some(
+          ({ name, responseStatus }) => new URL(name).pathname === wanted && Math.floor(responseStatus / 100) === 2,
+        );
+    await page
+      .waitForFunction(hasSucceeded, { timeout: options.waitForTimeout, polling: 50 }, pathname)
+      .catch((cause) => {
+        throw new Error(`No request for ${pathname} succeeded.`, { cause });
+      });
+  }
+
   /** The browser would refuse such a request, but a recording might still hold it. */
   seeNoRequestsOutside() {
     assert.deepEqual(this.#requestsOutside, []);
   }
 
-  async seeClocksNear(time) {
-    const clocks = { Node: Date.now(), 'The page': await driver().page.evaluate(() => Date.now()) };
-    for (const [name, now] of Object.entries(clocks))
+  async seeClocksNear({ node, page }) {
+    const clocks = [
+      ['Node', Date.now(), node],
+      ['The page', await driver().page.evaluate(() => Date.now()), page],
+    ];
+    for (const [name, now, time] of clocks)
       assert.ok(Math.abs(now - time) < 3_600_000, `${name} is at ${new Date(now)}, not ${new Date(time)}`);
   }
 }
