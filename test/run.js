@@ -1,10 +1,10 @@
-// Usage: npm test, npm run test:all, or either with stages: -- unit browser runner package stacks
+// Usage: npm test, npm run test:all, or either with stages: -- unit browser runner package stacks mutation
 import { spawnSync } from 'node:child_process';
 import { globSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { ROOT, tempFolder } from './support/files.js';
 
-const STAGES = ['unit', 'browser', 'runner', 'package', 'stacks'];
+const STAGES = ['unit', 'browser', 'runner', 'package', 'stacks', 'mutation'];
 /** What `npm test` runs: it needs Chromium alone, and has five minutes. `npm run test:all` runs the rest. */
 const QUICK = ['test/unit/**/*.test.js', 'test/browser/chromium.test.js', 'test/runner/{cli,cli-diff,docs}.test.js'];
 
@@ -22,7 +22,7 @@ function batchesFor(args) {
     stages.flatMap(filesOf).filter((file) => !quickFiles.includes(file)),
   ];
   // The browser stage fills two cores by itself. The others share a queue, so that no core waits at a stage's end.
-  return [restOf('browser'), restOf('package', 'runner', 'stacks')];
+  return [restOf('browser'), restOf('package', 'runner', 'mutation', 'stacks')];
 }
 
 const totals = { pass: 0, fail: 0, cancelled: 0, skipped: 0 };

@@ -14,7 +14,7 @@ export interface Causes {
 export const NO_CAUSES: Causes = { turns: [], areEvident: false, passedOver: [] };
 
 /** Only so many neighbours of a turn are looked at, which keeps a long recording linear. */
-const NEIGHBOURS = 30;
+export const NEIGHBOURS = 30;
 /** Writes that start closer together than this were sent side by side. */
 export const SIDE_BY_SIDE_MS = 50;
 /** A request that is made this often is likely a timer's. */
@@ -86,6 +86,25 @@ export class CauseFinder {
     const rare = since.filter(({ kind }) => kind.size < PERIODIC);
     // The last one is the likeliest cause, however often it is made.
     return [...new Set([...showing, ...rare, ...since.slice(-1)])];
+  }
+
+  /** Whether the answer to a read would have been another without the write. */
+  showsWrite(read: Turn, write: Turn): boolean {
+    const previous = read.previousOfKind;
+    if (previous && previous.answeredAt < write.sentAt) return previous.digest !== read.digest;
+    return !previous && this.#evidence.showingIn(read, undefined, [write]).length > 0;
+  }
+
+  /** When the page was last busy before `at`. Polls and reports go on regardless, and do not count. */
+  lastActivityBefore(connection: Turn, at: number): number {
+    const busy = between(this.turns, -Infinity, at, sentAt).filter(
+      (turn) =>
+        turn.entry !== connection.entry &&
+        turn.isAnswered &&
+        (turn.isWrite || !turn.previousOfKind) &&
+        !isTelemetry(turn),
+    );
+    return Math.max(connection.answeredAt, ...busy.map((turn) => Math.min(turn.answeredAt, at)));
   }
 
   /** Whether an answer whose head had come was waiting for a write: one that was sent after the head shows in it. */

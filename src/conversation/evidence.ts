@@ -53,10 +53,10 @@ export function nearness(write: Turn, read: Turn): number {
   return a!.startsWith(b!) || b!.startsWith(a!) ? 2 : 1;
 }
 
-/** Analytics and error reports come when their library likes, and change nothing that the page reads. */
-export function isTelemetry({ request }: Turn): boolean {
+/** Analytics and error reports come when their library likes, and change nothing that the page reads. So do ignored requests. */
+export function isTelemetry({ request, isIgnored }: Turn): boolean {
   const { origin, path } = splitUrl(request.url);
-  return TELEMETRY.test(origin + path);
+  return isIgnored || TELEMETRY.test(origin + path);
 }
 
 /** Scripts, styles and media do not depend on what the page has written. */

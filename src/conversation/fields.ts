@@ -9,8 +9,11 @@ import { asText, isForm } from '../http/body';
 import type { HttpRequest } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Verbatim } from '../matching/explanation';
+import { Matcher } from '../matching/matcher';
+import { RequestView } from '../matching/request-view';
+import type { RequestSpec } from '../matching/types';
 import { compileUrlPattern } from '../matching/url-pattern';
-import { steadyUrl } from '../protocols/all';
+import { respelled, steadyUrl } from '../protocols/all';
 import { fieldInCall, isCallOfBatch } from '../protocols/batch';
 import { callIn } from '../protocols/calls';
 import { isFrame } from '../protocols/frames';
@@ -25,6 +28,10 @@ export interface IgnoreOptions {
   path?: string[];
   /** Dotted JSON paths and header names of responses. A change in those is no change when recording again. */
   response?: string[];
+  /** Request headers that are no deviation. */
+  headers?: string[];
+  /** Requests of which only the method and the path count. Their number and order are free, and one with no entry gets a 204. */
+  requests?: RequestSpec;
 }
 
 /** What a request means, flat: `method`, `origin`, `path`, `query.page`, `body.items.0.id`. */
@@ -42,6 +49,10 @@ export interface FieldReader {
   (request: HttpRequest): Fields;
   /** The user's own. */
   formats: readonly Format[];
+  /** Whether `ignore.requests` names a request. */
+  isIgnored?: (request: HttpRequest) => boolean;
+  /** Whether `reads` does. */
+  isListedRead?: (request: HttpRequest) => boolean;
   /** `matchRequestsBy` has a function for the URL or the body, which expects requests as the page sends them. */
   needsWholeRequests?: boolean;
   /** `matchRequestsBy` says what counts, so only a header that names the operation breaks a tie. */
@@ -53,6 +64,7 @@ export interface ReaderOptions {
   baseUrl?: string;
   /** `generatedValues` is `'exact'`. */
   isExact?: boolean;
+  reads?: RequestSpec;
   formats?: readonly Format[];
 }
 
@@ -100,7 +112,7 @@ export function keyOf({ values }: Fields, isLeftOut?: (field: string) => boolean
 
 /** `select` leaves of a request what is to be compared. By default that is all but its headers. */
 export function fieldReader(
-  { ignore = {}, baseUrl, isExact, formats = NO_OWN_FORMATS }: ReaderOptions = {},
+  { ignore = {}, baseUrl, isExact, reads, formats = NO_OWN_FORMATS }: ReaderOptions = {},
   select = (request: HttpRequest): HttpRequest => ({ ...request, headers: {} }),
 ): FieldReader {
   const names = (['query', 'body'] as const).flatMap((part) => (ignore[part] ?? []).map((path) => `${part}.${path}`));
@@ -110,8 +122,15 @@ export function fieldReader(
     compileUrlPattern(pattern),
     compileUrlPattern(pattern, baseUrl),
   ]);
+  const [isIgnored, isListedRead] = [ignore.requests, reads].map((spec) => {
+    const matcher = spec === undefined ? undefined : Matcher.of(spec, baseUrl);
+    return (
+      matcher && ((request: HttpRequest) => matcher.matchConnection(new RequestView(request, formats)) !== undefined)
+    );
+  });
   const read = (given: HttpRequest) => {
-    const whole = unpacked(given);
+    const isFree = isIgnored && !isFrame(given) && isIgnored(given);
+    const whole = isFree ? { method: given.method, url: given.url.replace(/\?.*/s, ''), headers: {} } : unpacked(given);
     const request = isFrame(whole) ? whole : select(whole);
     const { origin, path, query } = splitUrl(isExact ? request.url : steadyUrl(request.url));
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
@@ -142,7 +161,7 @@ export function fieldReader(
     }
     return fields;
   };
-  return Object.assign(read, { formats });
+  return Object.assign(read, { formats, isIgnored, isListedRead });
 }
 
 /** Matches these dotted names and all that is below them. `*` stands for any one key. */
@@ -171,7 +190,7 @@ function addContent(fields: Fields, part: string, content: Content, place: Place
   const add = ({ path, alias }: Field, value: string) => {
     const name = dottedName(part, path);
     if (ignored && (isIgnored(name) || (alias && isIgnored(dottedName(part, alias))))) setAside(fields, name, value);
-    else fields.values.set(name, value);
+    else fields.values.set(name, respelled(name, value));
   };
   let isTooDeep = false;
   walk(content, place, {

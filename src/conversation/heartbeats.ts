@@ -1,4 +1,5 @@
 import { groupBy } from '../base/collections';
+import { JITTER, gapsBetween, isSteady, median } from '../base/pace';
 import type { Content } from '../formats/format';
 import { MessageView } from '../protocols/message-view';
 import type { ServerBeat } from '../protocols/protocol';
@@ -7,13 +8,11 @@ import type { Said } from './recorded-socket';
 
 const LONGEST = 300;
 const BEAT = /^(\w+[:._/])?(ping|pong|heart_?beat|keep[-_]?alive|ka|hb)(_?ack)?$/i;
-const TYPE_KEY = /^(type|event|op|action|method|cmd|command|topic|kind|t|msg|result|0)$/;
+const TYPE_KEY = /^(0\.)?(type|event|op|action|method|cmd|command|topic|kind|t|msg|result|0)$/;
 /** Anything quicker is a burst, and no timer's work. */
 const SHORTEST_GAP_MS = 20;
-/** How far a timer on a busy machine strays from its pace. */
-const JITTER = 0.35;
-/** A late beat makes odd gaps, so one in so many may be. */
-const ODD_GAP_IN = 3;
+/** A heartbeat that was silent for this many of its gaps when the recording ended had stopped, and so was none. */
+const STOPPED_AFTER_BEATS = 2;
 
 /** Whether a message calls itself a heartbeat, as `ping` and `{"type":"pong"}` do. That alone does not make it one. */
 export function isNamedHeartbeat(message: MessageView): boolean {
@@ -49,6 +48,8 @@ export class Heartbeats {
     messages: Said[],
     private readonly wire: Wire,
     private readonly openedAt: number,
+    /** When the socket closed or the recording ended. An older recording does not say. */
+    private readonly endedAt: number | undefined,
     private readonly unnumbered: (message: MessageView) => MessageView,
   ) {
     const { carrier, dialect } = wire;
@@ -111,7 +112,7 @@ export class Heartbeats {
         isNamedHeartbeat(beats[0]!.view) && (beats.some((beat) => pongs.has(beat)) || !beats.every(following));
       const answers = () =>
         new Set(beats.map((beat) => following(beat)?.view).map((view) => view && this.#kindOf(view)));
-      if (!isNamed && !(beats.length >= 3 && isSteady(gapsOf(beats).slice(1)) && answers().size === 1)) continue;
+      if (!isNamed && !(beats.length >= 3 && keepsAPace(gapsOf(beats).slice(1)) && answers().size === 1)) continue;
       const pairs = beats.map((beat) => ({ beat, reply: isNamed ? pongs.get(beat) : following(beat) }));
       this.#fromPage.set(kind, pairs);
       for (const { beat, reply } of pairs) for (const each of reply ? [beat, reply] : [beat]) this.all.add(each);
@@ -132,14 +133,20 @@ export class Heartbeats {
       const outlastsTheRest = positions.get(beats.at(-3) ?? said.at(-1)!) === said.length - 3;
       const isProven = isNamedHeartbeat(beats[0]!.view)
         ? gaps.length > 1 || startsWithTheSocket
-        : startsWithTheSocket && outlastsTheRest;
-      if (isProven && isSteady(gaps)) this.#addPulse(beats, true);
+        : startsWithTheSocket && outlastsTheRest && (this.endedAt !== undefined || saysNothing(beats[0]!.view));
+      const hasStopped = (this.endedAt ?? 0) - beats.at(-1)!.at > median(gaps) * STOPPED_AFTER_BEATS;
+      if (isProven && !hasStopped && keepsAPace(gaps)) this.#addPulse(beats, true);
     }
   }
 
   #kindOf(message: MessageView): string {
     return isNamedHeartbeat(message) ? shapeOf(message.data) : this.unnumbered(message).data.toString('latin1');
   }
+}
+
+/** It is blank, or has only numbers. */
+function saysNothing(message: MessageView): boolean {
+  return message.names.every((name) => /^[\s\d]*$/.test(message.get(name)!));
 }
 
 /** Equal for heartbeats that differ in a counter or a time. */
@@ -165,17 +172,11 @@ function pongsAmong(named: Said[]): Map<Said, Said> {
 
 /** The time before each, the first counted from `start`. */
 function gapsOf(beats: Said[], start = 0): number[] {
-  return beats.map(({ at }, index) => at - (beats[index - 1]?.at ?? start));
+  return gapsBetween([start, ...beats.map(({ at }) => at)]);
 }
 
-function median(numbers: number[]): number {
-  return numbers.toSorted((a, b) => a - b)[numbers.length >> 1] ?? 0;
-}
-
-function isSteady(gaps: number[]): boolean {
-  const usual = median(gaps);
-  const odd = gaps.filter((gap) => Math.abs(gap - usual) > usual * JITTER);
-  return usual >= SHORTEST_GAP_MS && odd.length <= Math.floor(gaps.length / ODD_GAP_IN);
+function keepsAPace(gaps: number[]): boolean {
+  return median(gaps) >= SHORTEST_GAP_MS && isSteady(gaps);
 }
 
 /** The recorded reply, with what it repeats of the recorded heartbeat taken from this one. */

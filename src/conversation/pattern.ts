@@ -101,7 +101,7 @@ class IdentityPairs {
 }
 
 /** The texts in `sent` that stand where `recorded` has its slots. Undefined if the two differ anywhere else. */
-function fill(recorded: string, slots: Slot[], sent: string, accepts: Accepts): string[] | undefined {
+export function fill(recorded: string, slots: Slot[], sent: string, accepts: Accepts): string[] | undefined {
   const texts: string[] = [];
   let position = slots[0]!.start;
   if (!sent.startsWith(recorded.slice(0, position))) return undefined;

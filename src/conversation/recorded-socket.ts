@@ -1,11 +1,12 @@
-import { groupBy } from '../base/collections';
+import { countBefore, groupBy } from '../base/collections';
+import type { HttpRequest } from '../http/message';
 import type { SocketLog } from '../http/socket';
 import { frameRequest, type FrameRequest } from '../protocols/frames';
 import { MessageView } from '../protocols/message-view';
 import type { CallNumber, Dialect } from '../protocols/protocol';
 import { inferNumbering, isReadByItsName } from '../protocols/unknown';
 import { Wire, type Bundle } from '../protocols/wire';
-import { Heartbeats } from './heartbeats';
+import { Heartbeats, isNamedHeartbeat } from './heartbeats';
 import { Turn } from './turn';
 
 /** One message of a recorded socket. A frame may hold several, or part of one. */
@@ -13,6 +14,7 @@ export interface Said {
   view: MessageView;
   at: number;
   bundle: Bundle;
+  socket: RecordedSocket;
   /** It is a frame of the protocol that carries the others, or one that could not be taken apart. */
   isCarriers: boolean;
   /** For a message of the server: the page's message that it belongs to, and whether it is that one's result. */
@@ -35,6 +37,8 @@ const PROMPT_REPLY_MS = 2000;
 
 /** What a recorded WebSocket carried, as messages, calls and their replies. */
 export class RecordedSocket {
+  /** The handshake. */
+  readonly request: HttpRequest;
   readonly wire: Wire;
   readonly heartbeats: Heartbeats;
   /** All but the heartbeats. */
@@ -49,6 +53,7 @@ export class RecordedSocket {
     handshake: Turn,
     wasGiven: (value: string) => boolean,
   ) {
+    this.request = handshake.request;
     const wire = (this.wire = new Wire(handshake.request, log.messages, handshake.formats));
     const all = wire.bundlesOf(log.messages).flatMap((bundle) => {
       const { from, data, at } = bundle.frames.at(-1)!;
@@ -57,6 +62,7 @@ export class RecordedSocket {
         view: wire.view(from, each),
         at,
         bundle,
+        socket: this,
         isCarriers,
         replies: [],
       }));
@@ -69,7 +75,9 @@ export class RecordedSocket {
         all.map(({ view }) => view),
         wasToldHere,
       );
-    this.heartbeats = new Heartbeats(all, wire, handshake.answeredAt, (message) => this.unnumbered(message));
+    const { _openMs } = handshake.entry.har;
+    const endedAt = log.closing?.at ?? (typeof _openMs === 'number' ? handshake.sentAt + _openMs : undefined);
+    this.heartbeats = new Heartbeats(all, wire, handshake.answeredAt, endedAt, (message) => this.unnumbered(message));
     this.messages = all.filter((message) => !this.heartbeats.all.has(message));
     this.#pairReplies();
   }
@@ -81,6 +89,16 @@ export class RecordedSocket {
   /** The messages that came in the same frame as this one, with it. */
   saidWith({ bundle }: Said): Said[] {
     return (this.#byBundle ??= groupBy(this.messages, (message) => message.bundle)).get(bundle)!;
+  }
+
+  positionOf(message: Said): number {
+    const position = countBefore(this.messages, message.at, ({ at }) => at);
+    return this.messages.indexOf(message, position);
+  }
+
+  /** Whether a message only keeps the protocol going: it ends or acknowledges something, or answers a heartbeat. */
+  isHousekeeping(message: MessageView): boolean {
+    return isNamedHeartbeat(message) || (this.wire.dialect.isHousekeeping?.(message) ?? false);
   }
 
   numbersIn(message: MessageView): Numbered[] {

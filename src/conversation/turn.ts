@@ -12,6 +12,7 @@ import type { Batch } from '../protocols/protocol';
 import type { Clock } from '../values/times';
 import type { FieldReader } from './fields';
 import type { OriginMove } from './origins';
+import { postedReadsAmong } from './posted-reads';
 import { RecordedSocket, type Said } from './recorded-socket';
 
 export type Ending = HttpResponse | NetworkError;
@@ -30,6 +31,8 @@ export class Turn {
   socket: RecordedSocket | undefined;
   /** For a message that the page sent on a socket. */
   message: Said | undefined;
+  /** `ignore.requests` names it. */
+  isIgnored = false;
   /** The user's own. */
   formats = NO_OWN_FORMATS;
   #isWrite: boolean | undefined;
@@ -48,8 +51,8 @@ export class Turn {
     private readonly part?: { batch: RecordedBatch; index: number },
   ) {}
 
-  static ofMessage(message: Said, { entry, move }: Turn, socket: RecordedSocket): Turn {
-    const { view, at, replies } = message;
+  static ofMessage(message: Said, { entry, move }: Turn): Turn {
+    const { view, at, replies, socket } = message;
     const isRead = socket.isRead(message);
     const request = socket.requestFor(view);
     const answeredAt = Math.max(isRead ? replies[0]!.at : at, at + A_LITTLE_LATER);
@@ -62,6 +65,15 @@ export class Turn {
 
   get isWrite(): boolean {
     return (this.#isWrite ??= !isRead(this.request));
+  }
+
+  markAsRead(): void {
+    this.#isWrite = false;
+  }
+
+  /** 0 for a network error. */
+  get status(): number {
+    return this.message ? 200 : Number(this.entry.har.response?.status) || 0;
   }
 
   get isAnswered(): boolean {
@@ -152,11 +164,8 @@ class RecordedBatch {
 }
 
 /** In the order they were sent. An entry with no times of its own comes right after the one before it in the file. */
-export function turnsOf(
-  entries: Entry[],
-  moveOf: (entry: Entry) => OriginMove | undefined,
-  { needsWholeRequests, formats }: FieldReader,
-): Turn[] {
+export function turnsOf(entries: Entry[], moveOf: (entry: Entry) => OriginMove | undefined, read: FieldReader): Turn[] {
+  const { needsWholeRequests, formats } = read;
   let [latest, sockets] = [0, 0];
   const foreignStart = startOfForeignSockets(entries);
   const turns = entries.flatMap((entry) => {
@@ -179,10 +188,16 @@ export function turnsOf(
     turn.formats = formats;
     const socket = (turn.socket = socketOf(turn, ++sockets, entries));
     const sent = socket.messages.filter(({ view }) => view.from === 'page');
-    return [turn, ...sent.map((message) => Turn.ofMessage(message, turn, socket))];
+    return [turn, ...sent.map((message) => Turn.ofMessage(message, turn))];
   });
-  for (const turn of turns) turn.formats = formats;
-  return turns.sort((a, b) => a.sentAt - b.sentAt);
+  turns.sort((a, b) => a.sentAt - b.sentAt);
+  for (const turn of turns) {
+    turn.formats = formats;
+    turn.isIgnored = read.isIgnored?.(turn.message ? turn.message.socket.request : turn.request) ?? false;
+    if (!turn.message && read.isListedRead?.(turn.request)) turn.markAsRead();
+  }
+  for (const turn of postedReadsAmong(turns, read)) turn.markAsRead();
+  return turns;
 }
 
 /** Another tool's entries have only their dates to say which request came before a frame. NaN where that is not needed. */

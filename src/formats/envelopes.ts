@@ -1,6 +1,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { LIMITS } from '../base/limits';
 import { asBytes, nthMessage, readingOf, type Field, type Format, type Span } from './format';
+import { asHeaderFields, readHeaderLines } from './header-lines';
 import { PROTOBUF_TYPE } from './protobuf';
 
 /* A run of messages, each behind a byte of flags and its length in four bytes, as gRPC-web and Connect send them. */
@@ -27,7 +28,7 @@ export const envelopes: Format = {
         kind: 'bytes',
         value: content.subarray(start + HEAD, end),
         contentType: isEnd ? '' : messageType,
-        formats: flags & COMPRESSED ? [gzip] : undefined,
+        formats: flags & COMPRESSED ? [gzip] : flags & TRAILERS ? [trailers] : undefined,
         start,
         end,
       };
@@ -49,6 +50,13 @@ export function envelopeEnds(bytes: Buffer): number[] {
   }
   return ends;
 }
+
+const trailers: Format = {
+  read(content) {
+    const head = readHeaderLines(Buffer.concat([asBytes(content), Buffer.from('\r\n\r\n')]), 0);
+    return head && readingOf(content, asHeaderFields(head.headers, 'header'));
+  },
+};
 
 const gzip: Format = {
   read(content, _, { contentType }) {

@@ -1,6 +1,11 @@
 import { isEventStream } from '../http/flow';
 import { readingOf, repeatCounter, type Format, type Span } from './format';
 
+/** Whether a piece of a stream has only blank lines and comments. */
+export function isKeepAlive(piece: Buffer): boolean {
+  return piece.length < 100 && !/^[^:\s]/m.test(piece.toString('latin1'));
+}
+
 /** Server-sent events. An event's data goes by the event's index, and also by no name, as a message does. */
 export const eventStream: Format = {
   isPlainText: true,

@@ -1,9 +1,8 @@
 import { isRecord } from '../base/checks';
-import { getOrAdd } from '../base/collections';
+import { getOrAdd, groupBy } from '../base/collections';
 import { LIMITS } from '../base/limits';
-import { readingOf, type Format, type Key, type Span } from './format';
-import { spellJson } from './json';
-import { isJsonDocument, jsonLeaves } from './json-leaves';
+import { readingOf, type Format, type Key, type Reading, type Span } from './format';
+import { isJsonDocument, jsonLeaves, spellJson } from './json-leaves';
 
 /*
  * Frameworks that render on the server send their data as one JSON array, in which a container holds the indexes of
@@ -12,21 +11,38 @@ import { isJsonDocument, jsonLeaves } from './json-leaves';
  * in `{"_1":2}`, and further lines such as `P5:[…]` continue the array with what the promise at index 5 resolved to.
  */
 
-/** The root comes first and has only indexes. Most ordinary JSON fails this, and is spared a second parse. */
+/** The root comes first, has only indexes, and starts with the next item. Most ordinary JSON is spared a second parse. */
 const MAY_BE_FLATTENED =
-  /\[\s*(?:\{(?:\s*"[^"\\]{0,200}"\s*:\s*-?\d+\s*,?){1,500}\}|\[\s*(?:"\w+"\s*,\s*)?1[\s\d,-]{0,5000}\])\s*,/;
+  /\[\s*(?:\{\s*"[^"\\]{0,200}"\s*:\s*(?:[12]|-\d|"REDACTED_\w+")\s*(?:\}\s*,|,\s*"[^"\\]{0,200}"\s*:\s*(?:-?\d+|"REDACTED_\w+")\s*[,}])|\[\s*(?:"[^"\\]{0,200}"\s*,\s*){0,2}1\s*[,\]])/;
 /** How deep in an ordinary document a flattened array is looked for. */
 const SEARCHED_DEPTH = 4;
 const NEGATIVES = 7;
+/** A long value that many fields share is named once for each key, and not for each field, which would not be linear. */
+const LONG_VALUE = 200;
 
 /** For each item that is a value, all the paths that lead to it. An item that is a key has none. */
 type Names = Map<number, Key[][]>;
 
-/** The leaves of a JSON document. Those of a flattened array get the names that they have once it is put together. */
-export function withFlattenedNames(text: string): Iterable<Span> {
+/** The leaves of a flattened array get the names that they have once it is put together. */
+export function readJson(text: string): Reading<Span> {
   const mayBe = text.length <= LIMITS.formatBytes && MAY_BE_FLATTENED.test(text);
   const arrays = mayBe ? flattenedIn(JSON.parse(text), []) : [];
-  return arrays.length > 0 ? renamed(text, arrays) : jsonLeaves(text);
+  return arrays.length > 0
+    ? jsonReading(text, [...renamed(text, arrays)])
+    : readingOf(text, jsonLeaves(text), spellJson);
+}
+
+/** Equal values are stored once. One is changed only if all its fields are: a password may be the user's name too. */
+function jsonReading(text: string, fields: Span[]): Reading<Span> {
+  const reading = readingOf(text, fields, spellJson);
+  const sharing = groupBy(fields, ({ start }) => start);
+  return {
+    fields,
+    write(changes) {
+      const changed = groupBy(changes, ([{ start }]) => start);
+      return reading.write(changes.filter(([{ start }]) => changed.get(start)!.length === sharing.get(start)!.length));
+    },
+  };
 }
 
 /** The dialect with further lines. */
@@ -36,7 +52,7 @@ export const flattenedLines: Format = {
   read(_, text = '') {
     if (!/^\[\{"_\d+":/.test(text) || text.length > LIMITS.formatBytes) return undefined;
     const lines = [...text.matchAll(/^(?:[PE](\d+):)?(.+)/gm)];
-    let items: unknown[] = [];
+    const items: unknown[] = [];
     const resolved = new Map<number, number>();
     const firsts: number[] = [];
     for (const [, promise, data] of lines) {
@@ -44,7 +60,7 @@ export const flattenedLines: Format = {
       if (!isIndex && !(data!.startsWith('[') && isJsonDocument(data!))) return undefined;
       if (promise) resolved.set(Number(promise), isIndex ? Number(data) : items.length);
       firsts.push(items.length);
-      if (!isIndex) items = items.concat(JSON.parse(data!));
+      for (const item of isIndex ? [] : (JSON.parse(data!) as unknown[])) items.push(item);
     }
     const names = namesOf(items, resolved);
     if (!names) return undefined;
@@ -56,7 +72,7 @@ export const flattenedLines: Format = {
         end: field.end + offset,
       }));
     });
-    return readingOf(text, fields, spellJson);
+    return jsonReading(text, fields);
   },
 };
 
@@ -94,11 +110,19 @@ function* renamed(text: string, arrays: Flattened[]): Generator<Span> {
     const inItem = alias.slice(at.length + 1);
     const paths = names.get(index) ?? [];
     if (leaf.kind === 'key' || paths.length === 0) yield { ...leaf, kind: 'key', path: alias };
-    else if (inItem.length === 0 || isValueOfTyped(items[index], inItem[0]!, leaf))
-      for (const path of paths) yield { ...leaf, path: [...at, ...path], alias };
-    // An index names nothing, but it tells two bodies apart whose values are the same.
-    else yield { ...leaf, path: [...at, '(index)', index, ...inItem.map((key) => `(${key})`)], alias, role: 'index' };
+    else if (inItem.length === 0 || isValueOfTyped(items[index], inItem[0]!, leaf)) {
+      const named = leaf.value.length < LONG_VALUE ? paths : new Map(paths.map((path) => [path.at(-1), path])).values();
+      for (const path of named) yield { ...leaf, path: [...at, ...path], alias };
+    } else if (!isSpelledOut(Number(leaf.value), array) && !leaf.value.startsWith('REDACTED_'))
+      yield { ...leaf, path: [...at, ...paths[0]!, ...inItem.map((key) => `(${key})`)], alias, role: 'index' };
   }
+}
+
+/** Whether the fields say all that an index does. Where they do not, it tells two bodies apart. */
+function isSpelledOut(index: number, { items, names }: Flattened): boolean {
+  const item = items[index];
+  const isShort = typeof item === 'string' ? item.length < LONG_VALUE : typeof item !== 'object' || item === null;
+  return names.has(index) && (isShort || names.get(index)!.length === 1);
 }
 
 function isValueOfTyped(item: unknown, key: Key, { kind }: Span): boolean {
@@ -110,7 +134,12 @@ function namesOf(items: unknown[], resolved = new Map<number, number>()): Names 
   if (items.length < 2 || typeof items[0] !== 'object' || items[0] === null) return undefined;
   const names: Names = new Map();
   const waiting: [unknown, Key[]][] = [[0, []]];
+  const lost: Key[][] = [];
   for (const [index, path] of waiting) {
+    if (typeof index === 'string' && index.startsWith('REDACTED_')) {
+      lost.push(path);
+      continue;
+    }
     if (typeof index !== 'number' || !Number.isInteger(index) || index < -NEGATIVES || index >= items.length)
       return undefined;
     if (path.length > LIMITS.formatDepth) return undefined;
@@ -120,7 +149,7 @@ function namesOf(items: unknown[], resolved = new Map<number, number>()): Names 
     const item = items[index];
     if (paths.length > 1 || typeof item !== 'object' || item === null) continue;
     if (resolved.has(index)) waiting.push([resolved.get(index), path]);
-    const members = Array.isArray(item) ? membersOfList(item) : Object.entries(item);
+    const members = Array.isArray(item) ? membersOfList(item, items) : Object.entries(item);
     for (const [key, member] of members) {
       const keyIndex = /^_\d+$/.test(String(key)) ? Number(String(key).slice(1)) : -1;
       const name = items[keyIndex];
@@ -128,18 +157,43 @@ function namesOf(items: unknown[], resolved = new Map<number, number>()): Names 
       waiting.push([member, key === undefined ? path : [...path, typeof name === 'string' ? name : key]]);
     }
   }
+  // An older recording has a placeholder in the place of a secret's index, and the secret as an item that nothing reaches.
+  const unreached = lost.length > 0 ? [...items.keys()].filter((index) => !names.has(index)) : [];
+  if (unreached.length !== lost.length) return undefined;
+  for (const [position, index] of unreached.entries()) names.set(index, [lost[position]!]);
   return names.size === items.length && items.some((item) => typeof item !== 'object') ? names : undefined;
 }
 
 /** A wrapper such as `["Reactive",4]` adds nothing to its member's path. */
-function membersOfList(list: unknown[]): [Key | undefined, unknown][] {
+function membersOfList(list: unknown[], items: unknown[]): [Key | undefined, unknown][] {
   const [type, ...rest] = list;
   if (typeof type !== 'string') return list.map((member, index) => [index, member]);
   if (type === 'D' || type === 'P') return [];
   if (type === 'N' && isRecord(rest[0])) return Object.entries(rest[0]);
   if (rest.length === 1) return typeof rest[0] === 'number' ? [[undefined, rest[0]]] : [];
-  // An object with no prototype lists its keys and indexes in turn.
+  // An object with no prototype lists its keys and indexes in turn, and a Map the indexes of both.
+  const keyAt = (index: number): Key => {
+    const key =
+      type === 'null' ? rest[index - 1] : /^M(ap)?$/.test(type) && index % 2 && items[rest[index - 1] as number];
+    return typeof key === 'string' ? key : index;
+  };
   return rest.flatMap((member, index): [Key, unknown][] =>
-    typeof member === 'number' ? [[type === 'null' ? String(rest[index - 1]) : index, member]] : [],
+    typeof member === 'number' ? [[keyAt(index), member]] : [],
   );
+}
+
+const LINES_IN_A_STRING = /"(?:\[\{\\"_\d+\\":|[PE]\d+:[[\d-])(?:[^"\\\n]|\\.){0,1000000}"/g;
+
+/** A page that was rendered on the server has the lines in strings of several scripts. `edit` gets them as one text. */
+export function editFlattenedInScripts(page: string, edit: (lines: string) => string): string {
+  const literals = page.includes('[{\\"_') ? (page.match(LINES_IN_A_STRING) ?? []) : [];
+  if (literals.length === 0 || !isJsonDocument(`[${literals.join()}]`)) return page;
+  const pieces = JSON.parse(`[${literals.join()}]`) as string[];
+  if (!pieces.slice(0, -1).every((piece) => piece.endsWith('\n'))) return page;
+  const edited = edit(pieces.join('')).split(/(?<=\n)/);
+  return page.replace(LINES_IN_A_STRING, (literal) => {
+    const before = pieces.shift()!;
+    const after = edited.splice(0, before.split(/(?<=\n)/).length).join('');
+    return after === before ? literal : JSON.stringify(after).replaceAll('<', '\\u003c');
+  });
 }

@@ -1,5 +1,5 @@
 import { createScanner, visit } from 'jsonc-parser';
-import type { Span } from './format';
+import { isNumeral, type Content, type Field, type Span } from './format';
 
 const PARSED_LENGTH = 4 * 1024 * 1024;
 
@@ -114,4 +114,9 @@ export function keepingLongNumbers(changed: Buffer, original: Buffer | undefined
 
 function stop(): never {
   throw new SyntaxError('Not JSON.');
+}
+
+/** A number stays one unless it has become a text, as a secret does. */
+export function spellJson(value: Content, { kind }: Field): string {
+  return kind === 'literal' && isNumeral(value) ? (value as string) : JSON.stringify(value.toString());
 }

@@ -55,23 +55,25 @@ export function parseMultipart(body: Buffer, contentType: string): Part[] | unde
 /** Multipart libraries stream and give no positions. Matching has to be synchronous, and redaction edits in place. */
 export function splitMultipart(body: Buffer, boundary: string | undefined): Part[] | undefined {
   if (!boundary) return undefined;
-  const delimiter = `\r\n--${boundary}`;
+  const first = body.indexOf(`--${boundary}`);
+  if (first < 0) return undefined;
+  // A body that was put together by hand may have bare line feeds.
+  const lineEnd = body[body.indexOf(0x0a, first) - 1] === 0x0d ? '\r\n' : '\n';
+  const [delimiter, gap] = [`${lineEnd}--${boundary}`, lineEnd.repeat(2)];
   const parts: Part[] = [];
-  let position = body.indexOf(delimiter.slice(2)) - 2;
-  if (position === -3) return undefined;
-  for (;;) {
+  for (let position = first - lineEnd.length; ;) {
     position += delimiter.length;
     if (body.toString('latin1', position, position + 2) === '--') return parts;
-    const headEnd = body.indexOf('\r\n\r\n', position);
-    const end = headEnd < 0 ? -1 : body.indexOf(delimiter, headEnd + 2);
+    const headEnd = body.indexOf(gap, position);
+    const end = headEnd < 0 ? -1 : body.indexOf(delimiter, headEnd + lineEnd.length);
     if (end < 0) return undefined;
     const head = body.toString('utf8', position, headEnd);
     parts.push({
       name: /[; ]name="([^"]*)"/i.exec(head)?.[1] ?? '',
       filename: /filename="([^"]*)"/i.exec(head)?.[1],
       type: /^content-type: *(.*)/im.exec(head)?.[1],
-      content: body.subarray(headEnd + 4, end),
-      start: headEnd + 4,
+      content: body.subarray(headEnd + gap.length, end),
+      start: headEnd + gap.length,
       head,
     });
     position = end;

@@ -22,12 +22,20 @@ export interface HarEntry {
   _answeredAt?: number;
   /** Values in the request that look made up, and that the page was given by something which is not recorded. */
   _given?: string[];
+  /** How long before `_sentAt` the request's preflight came. */
+  _preflightMs?: number;
+  /** For a cross-origin request, the headers that its preflight allowed: a list, `*`, or nothing if that did not show. */
+  _allowedHeaders?: string;
+  /** For a write, whether it came before the scenario's steps had ended. For a socket, how many frames did. */
+  _duringSteps?: boolean | number;
   /** Milliseconds that the page's clock was ahead of the real one. */
   _clockOffset?: number;
   /** `websocket`, with its frames, as Chrome saves one. */
   _resourceType?: string;
   _webSocketMessages?: { type?: string; time?: number; opcode?: number; data?: string; _at?: number }[];
   _webSocketClose?: { by?: string; code?: number; reason?: string; wasClean?: boolean; _at?: number };
+  /** For a socket that was still open when the recording ended, how long after `_sentAt` that was. */
+  _openMs?: number;
   /** Why the frames stop short. */
   _webSocketIncomplete?: string;
   /** For a body that came in pieces: each as `size@time`, and how and when it ended. */

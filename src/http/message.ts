@@ -10,6 +10,10 @@ export interface HttpRequest {
   body?: Buffer;
   /** The browser or the exporting tool withheld the body, or the bytes of a file in it. */
   bodyWithheld?: boolean;
+  /** The browser will add a `Cookie` header that it does not show. */
+  cookiesWithheld?: boolean;
+  /** The headers that its preflight asked leave for, if we saw one. */
+  announcedHeaders?: string[];
 }
 
 export interface HttpResponse {
@@ -132,6 +136,11 @@ export function isValidHeader({ name, value }: Header): boolean {
 
 export function isRedirect(response: ResponseHead): boolean {
   return [301, 302, 303, 307, 308].includes(response.status) && 'location' in response.headers;
+}
+
+/** A failure that a client tries again after. 0 stands for a network error. */
+export function isPassingFailure(status: number): boolean {
+  return status === 0 || status === 408 || status === 429 || status >= 500;
 }
 
 export function asksForPage({ headers }: HttpRequest): boolean {

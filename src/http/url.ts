@@ -39,3 +39,7 @@ export function requestLine({ method, url }: { method: string; url: string }, ba
   const home = baseUrl && splitUrl(baseUrl).origin;
   return `${method} ${home && url.startsWith(`${home}/`) ? url.slice(home.length) : url}`;
 }
+
+export function isCrossOrigin({ url, headers: { origin } }: { url: string; headers: { origin?: string } }): boolean {
+  return Boolean(origin) && origin !== splitUrl(url).origin;
+}

@@ -1,5 +1,5 @@
 import { NO_BODY, type HttpRequest, type HttpResponse } from '../http/message';
-import { splitUrl } from '../http/url';
+import { isCrossOrigin } from '../http/url';
 
 /** The request that a preflight asks leave for, or undefined if this is no preflight. */
 export function announcedBy({ method, url, headers }: HttpRequest): HttpRequest | undefined {
@@ -27,13 +27,12 @@ export function preflightApproval({ headers }: HttpRequest): HttpResponse {
 
 /** Lets the page read a cross-origin response. One that has its own CORS headers is left alone, unless `overrule`. */
 export function withCors(request: HttpRequest, response: HttpResponse, overrule = false): HttpResponse {
-  const { origin } = request.headers;
-  if (!origin || origin === splitUrl(request.url).origin) return response;
+  if (!isCrossOrigin(request)) return response;
   if (!overrule && 'access-control-allow-origin' in response.headers) return response;
   const exposed = Object.keys(response.headers)
     .filter((name) => name !== 'set-cookie')
     .join(', ');
-  const added = { ...allowing(origin), ...(exposed && { 'access-control-expose-headers': exposed }) };
+  const added = { ...allowing(request.headers.origin!), ...(exposed && { 'access-control-expose-headers': exposed }) };
   return { ...response, headers: overrule ? { ...response.headers, ...added } : { ...added, ...response.headers } };
 }
 

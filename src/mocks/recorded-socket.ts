@@ -1,9 +1,8 @@
 import { NetworkError } from '../http/message';
 import { BROKEN_OFF } from '../http/socket';
 import { Explained, type Explanation } from '../matching/explanation';
-import type { Stage } from '../replay/cues';
 import type { Playback } from '../replay/playback';
-import { SocketReplay } from '../replay/socket-replay';
+import { SocketReplay, type SocketStage } from '../replay/socket-replay';
 import { explainSocketMiss } from '../verdict/socket-miss';
 import type { ServerEnd } from './mock';
 
@@ -11,7 +10,7 @@ import type { ServerEnd } from './mock';
 export function serveRecordedSocket(
   playback: Playback,
   end: ServerEnd,
-  stage: Pick<Stage, 'pace' | 'onGivenUp'>,
+  stage: Pick<SocketStage, 'pace' | 'onGivenUp' | 'onCall'>,
   facts: Explanation['facts'],
 ): void {
   if (playback.staysPending) return;

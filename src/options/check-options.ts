@@ -40,6 +40,8 @@ const secretValue: Check = (given, what) => {
     `${what} must be a RegExp or a text of 4 characters or more. Name the field of a shorter secret in redact.fields.`,
   );
 };
+const requests: Check = (value) =>
+  Array.isArray(value) && value.length === 0 ? undefined : Matcher.of(value) && value;
 
 function oneOf(choices: readonly string[]): Check {
   return (value, what) => checkChoice(what, value, choices);
@@ -88,18 +90,29 @@ const URL_PARTS = ['protocol', 'username', 'password', 'hostname', 'port', 'path
 
 const OPTIONS: Record<keyof MockRequestConfig, Check> = {
   mode: checkMode,
+  defaults: (value, what) => (value === 1 || value === 2 ? value : refuse(what, 'the number 1 or 2', value)),
+  onDeviation: oneOf(['warn', 'fail', 'ignore']),
+  telemetry: oneOf(['record', 'mute']),
+  reads: requests,
   url: (value, what) => (value === '' ? undefined : httpUrl(value, what)),
   autoStart: boolean,
   recordingsDir: text,
   resourceTypes,
-  allow: (value) => (Array.isArray(value) && value.length === 0 ? undefined : Matcher.of(value) && value),
+  allow: requests,
   onUnmatched: (value, what) => {
     const isReply = isRecord(value) || typeof value === 'function';
     return isReply || ['passthrough', 'block', 'fail'].includes(value as string)
       ? value
       : refuse(what, 'passthrough, block, fail or a reply', value);
   },
-  ignore: objectOf({ query: listOf(text), body: listOf(text), path: listOf(pathPattern), response: listOf(text) }),
+  ignore: objectOf({
+    query: listOf(text),
+    body: listOf(text),
+    path: listOf(pathPattern),
+    response: listOf(text),
+    headers: listOf(text),
+    requests,
+  }),
   formats: listOf((value, what) => {
     const lacking = ['matches', 'decode', 'encode'].find(
       (key) => typeof (value as Record<string, unknown> | null)?.[key] !== 'function',
@@ -115,9 +128,9 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
   generatedValues: oneOf(['follow', 'exact']),
   clock: (value, what) => {
     const isTime = isDate(value) || (typeof value === 'string' && /^\d{4}-\d\d-\d\d([T ]|$)/.test(value));
-    return value === 'recorded' || (isTime && !Number.isNaN(new Date(value).getTime()))
+    return value === 'recorded' || value === 'real' || (isTime && !Number.isNaN(new Date(value).getTime()))
       ? value
-      : refuse(what, "'recorded', a Date, or an ISO text such as '2025-03-01T09:00:00Z'", value);
+      : refuse(what, "'recorded', 'real', a Date, or an ISO text such as '2025-03-01T09:00:00Z'", value);
   },
   replayOrder: oneOf(['causal', 'count']),
   origins: (value, what) => {

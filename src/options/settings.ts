@@ -6,15 +6,20 @@ import { DEFAULT_FOLDER, type Origins } from '../har/format';
 import { toResourceType } from '../http/resource-type';
 import { isHttpUrl } from '../http/url';
 import { Matcher } from '../matching/matcher';
+import type { RequestSpec } from '../matching/types';
 import { answererOf } from '../mocks/behaviours';
 import type { Answerer } from '../mocks/mock';
 import type { Mode, PollyOptions } from '../polly/options';
 import type { RedactOptions } from '../secrets/names';
 import { checkMode, checkOptions } from './check-options';
+import type { MockRequestConfig } from './types';
 
 /** The options of one start, with every default filled in. */
 export interface Settings {
   mode: Mode;
+  onDeviation: NonNullable<MockRequestConfig['onDeviation']>;
+  mutesTelemetry: boolean;
+  reads: RequestSpec | undefined;
   baseUrl: string | undefined;
   autoStart: boolean;
   recordingsDir: string;
@@ -35,11 +40,21 @@ export interface Settings {
   polly: PollyOptions;
 }
 
+/** Better defaults would break suites that pass, so they come as numbered sets. A set that has shipped never changes. */
+const DEFAULTS: Record<1 | 2, MockRequestConfig> = {
+  1: {},
+  2: { onDeviation: 'fail', telemetry: 'mute', clock: 'recorded', sharedBodies: true },
+};
+
 export function resolveSettings(config: unknown, own: unknown, root: string, driverUrl: string | undefined): Settings {
   const [general, specific] = [checkOptions(config), checkOptions(own)];
   const fromEnvironment = checkMode(process.env.MOCK_MODE, 'MOCK_MODE');
+  const { defaults = 1, ...given } = { ...general, ...specific };
   const {
     mode,
+    onDeviation = 'warn',
+    telemetry,
+    reads,
     url,
     autoStart,
     recordingsDir,
@@ -57,12 +72,15 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     redact,
     openapi,
     ...polly
-  } = { ...general, ...specific };
+  } = { ...DEFAULTS[defaults], ...given };
   const baseUrl = url ?? (driverUrl && isHttpUrl(driverUrl) ? driverUrl : undefined);
   const types = resourceTypes ?? ['xhr', 'websocket'];
   const named = new Set(types === 'all' ? [] : types.map(toResourceType));
   return {
     mode: (specific.mode ?? fromEnvironment ?? mode ?? 'passthrough') as Mode,
+    onDeviation,
+    mutesTelemetry: telemetry === 'mute',
+    reads,
     baseUrl,
     autoStart: autoStart ?? false,
     recordingsDir: locateRecordings(root, recordingsDir),
@@ -78,7 +96,12 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     formats,
     followsValues: generatedValues !== 'exact',
     isCausal: replayOrder !== 'count',
-    clock: clock === 'recorded' ? 'recorded' : clock === undefined ? undefined : new Date(clock).getTime(),
+    clock:
+      clock === 'recorded'
+        ? 'recorded'
+        : clock === undefined || clock === 'real'
+          ? undefined
+          : new Date(clock).getTime(),
     origins: { ...(baseUrl && { app: new URL(baseUrl).origin }), ...origins },
     redact: redact === false ? undefined : typeof redact === 'object' ? redact : {},
     openapi: openapi && locateDocument(root, openapi),

@@ -27,6 +27,14 @@ export type ResourceType = (typeof RESOURCE_TYPES)[number];
 export interface MockRequestConfig extends PollyOptions {
   /** Default `passthrough`. `MOCK_MODE` is stronger than this option, and `startMocking`'s own `mode` stronger still. */
   mode?: Mode | (string & {});
+  /** A numbered set of defaults. With 2, deviations fail, telemetry is muted, the clock is the recorded one and bodies are shared. */
+  defaults?: 1 | 2;
+  /** For a request that got a recorded answer, though the backend might have answered it otherwise. Default `warn`. */
+  onDeviation?: 'warn' | 'fail' | 'ignore';
+  /** With `mute`, reports of known monitoring SDKs get a success, and are neither sent nor recorded. Default `record`. */
+  telemetry?: 'record' | 'mute';
+  /** Requests that only read, though they are POSTs. */
+  reads?: RequestSpec;
   /** The base of relative patterns. Default: the driver's `url`. */
   url?: string;
   /** Starts mocking before each scenario, with a recording named `<feature>/<scenario>`. */
@@ -48,7 +56,7 @@ export interface MockRequestConfig extends PollyOptions {
   /** Default `causal`: an answer waits for what led to it. With `count` the nth request gets the nth answer. */
   replayOrder?: 'causal' | 'count';
   /** Runs the page's clock on from the recording's start (`recorded`, in replay), or from a Date or an ISO text. */
-  clock?: 'recorded' | Date | (string & {});
+  clock?: 'recorded' | 'real' | Date | (string & {});
   /** Saves each large body once, by its hash, for all the recordings in the folder. */
   sharedBodies?: boolean;
   /** Default `bypass`. With `keep` the app's worker answers, and mocks and recordings apply to what it sends on. */

@@ -11,7 +11,11 @@ export class Streams {
 
   constructor(private readonly bridge: Bridge) {
     const { scope } = bridge;
+    // A Proxy's source has no name. Monitoring SDKs take that for a polyfill, and then leave fetch alone.
+    const source = String(scope.fetch);
+    const toString = () => source;
     this.fetch = new Proxy(scope.fetch, {
+      get: (native, key): unknown => (key === 'toString' ? toString : Reflect.get(native, key)),
       apply: (native, self, args: Parameters<typeof fetch>) => {
         const responded = Reflect.apply(native, self, args);
         return bridge.isActive ? this.#follow(responded, ...args) : responded;

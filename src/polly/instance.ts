@@ -2,6 +2,7 @@ import { Polly, type PollyConfig, type PollyServer } from '@pollyjs/core';
 import type { FieldReader, IgnoreOptions } from '../conversation/fields';
 import type { Format } from '../formats/format';
 import type { HttpRequest, HttpResponse } from '../http/message';
+import type { RequestSpec } from '../matching/types';
 import type { Recording } from '../recording/recording';
 import { Adapter } from './adapter';
 import { trackChanges } from './convert';
@@ -19,6 +20,7 @@ export interface InstanceOptions {
   recordingsDir: string;
   baseUrl: string | undefined;
   ignore: IgnoreOptions | undefined;
+  reads: RequestSpec | undefined;
   followsValues: boolean;
   formats: readonly Format[];
   /** Those of the instance before, whose mocks carry over. */
@@ -49,6 +51,7 @@ export class PollyInstance {
     } as unknown as PollyConfig));
     this.#readers = new FieldReaders({
       ignore: options.ignore,
+      reads: options.reads,
       baseUrl: options.baseUrl,
       isExact: !options.followsValues,
       formats: options.formats,

@@ -40,6 +40,7 @@ const OPERATION_HEADERS = new Set([
   ...['soapaction', 'x-amz-target', 'x-method', 'x-method-override', 'x-http-method', 'x-http-method-override'],
   ...PROTOCOLS.flatMap(({ operationHeaders = [] }) => operationHeaders),
 ]);
+const RESPELLING = PROTOCOLS.filter((protocol) => 'respell' in protocol);
 const FIXED_FIELDS = PROTOCOLS.flatMap(({ fixedFields }) => fixedFields ?? []);
 
 export function firstAnswer<T>(ask: (protocol: Protocol) => T | undefined): T | undefined {
@@ -75,4 +76,12 @@ export function isOperationHeader(field: string): boolean {
 export function isOperationField(field: string): boolean {
   const inCall = field.replace(/^\w+\.(\d+\.)?/, '');
   return inCall === '(prefix)' || PROTOCOLS.some(({ operationFields }) => operationFields?.test(inCall));
+}
+
+export function isTransportsOwn(request: HttpRequest): boolean {
+  return PROTOCOLS.some((protocol) => protocol.isTransportsOwn?.(request));
+}
+
+export function respelled(field: string, text: string): string {
+  return RESPELLING.reduce((spelled, protocol) => protocol.respell!(field, spelled) ?? spelled, text);
 }

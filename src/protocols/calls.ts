@@ -4,6 +4,7 @@ import { firstAnswer } from './all';
 import { textOf } from './batch';
 import type { NamedCall } from './protocol';
 import { isPathOfRead } from './read-names';
+import { homeMadeCallIn } from './unknown';
 
 const SAFE_METHOD = /^(GET|HEAD|OPTIONS|QUERY|SEARCH|PROPFIND|REPORT)$/;
 const CALLS = new WeakMap<HttpRequest, NamedCall | undefined>();
@@ -12,7 +13,7 @@ const CALLS = new WeakMap<HttpRequest, NamedCall | undefined>();
 export function callIn(request: HttpRequest): NamedCall | undefined {
   if (!request.body || CALLS.has(request)) return CALLS.get(request);
   const text = textOf(request);
-  const call = firstAnswer((protocol) => protocol.callIn?.(request, text));
+  const call = firstAnswer((protocol) => protocol.callIn?.(request, text)) ?? homeMadeCallIn(text);
   CALLS.set(request, call);
   return call;
 }

@@ -6,6 +6,8 @@ import { withText, type BatchReader, type Dialect, type Protocol } from './proto
 import { isNamedAsRead } from './read-names';
 
 const DOCUMENT_START = /^(?:\s|#.*\n)*(?:\{\s*[\w.]|(?:query|mutation|subscription|fragment)\b[^{]*\{)/;
+/** A string, a comment, a name or number, or a mark. Commas count as white space. */
+const TOKEN = /"""[^]*?"""|"(?:[^"\\\n]|\\.)*"|#.*|\.{3}|-?\d[\w.+-]*|\w+|[^\s,]/g;
 
 /** Whether parsed JSON is a GraphQL operation: a document, or the name or hash of a persisted one. */
 export function isOperation(data: unknown): data is Record<string, unknown> {
@@ -62,6 +64,7 @@ const OVER_A_SOCKET: Dialect = {
     const operationName = message.get('payload.operationName');
     return query !== undefined && !/(^|\})\s*subscription\b/.test(query) && isQuery({ query, operationName });
   },
+  isHousekeeping: (message) => /^(complete|stop|connection_terminate)$/.test(message.get('type') ?? ''),
   heartbeat: {
     isBeat: (message) => /^(ping|pong|ka)$/.test(message.get('type') ?? ''),
     replyTo: (message) => (message.get('type') === 'ping' ? '{"type":"pong"}' : undefined),
@@ -73,7 +76,14 @@ export const graphQL: Protocol = {
   callIn(request, text) {
     const operation = operationIn(text, request);
     const [call] = operation ? graphQLCalls({ body: operation, query: {} }) : [];
-    return operation && { name: call && operationOf(call), isRead: isQuery(operation) };
+    return operation && { name: call && operationOf(call), namedBy: 'operation', isRead: isQuery(operation) };
+  },
+  respell(field, text) {
+    if (!/^body$|\.query$/.test(field) || !DOCUMENT_START.test(text) || isJsonDocument(text)) return undefined;
+    return text
+      .match(TOKEN)!
+      .filter((token) => !token.startsWith('#'))
+      .join(' ');
   },
   fixedFields: /persistedQuery/,
   operationFields: /^(operationName|query|documentId|doc_id|extensions\.persistedQuery\..*)$/,

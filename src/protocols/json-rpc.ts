@@ -59,8 +59,10 @@ export const jsonRpc: Protocol = {
     const { method, id } = rpcCallIn(text) ?? {};
     if (method === undefined) return undefined;
     const number =
-      id === undefined ? undefined : { field: 'id', text: id, putInto: (answer: string) => withRpcId(answer, id) };
-    return { name: method, isRead: isNamedAsRead(method), number };
+      id === undefined
+        ? undefined
+        : { field: 'id', text: id, putInto: (answer: string, number = id) => withRpcId(answer, number) };
+    return { name: method, namedBy: 'method', isRead: isNamedAsRead(method), number };
   },
   operationFields: /^method$/,
   dialectOn: ({ page }) =>

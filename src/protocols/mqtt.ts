@@ -208,6 +208,7 @@ export const mqtt: Protocol = {
       lengthOfFirst: (bytes) => countedAt(bytes, 1)?.end,
       numbersIn,
       incidentalIn,
+      isHousekeeping: (message) => !/^(connect|publish|subscribe)$/.test(message.get('type') ?? ''),
       heartbeat: { isBeat: (message) => /^ping/.test(message.get('type') ?? ''), replyTo: () => PING_RESPONSE },
     };
   },

@@ -60,6 +60,7 @@ function dialect(isVersion1: boolean): Dialect {
       ];
     },
     isRead: (message) => isNamedAsRead(message.get(event)),
+    isHousekeeping: (message) => message.get(event) === 'phx_leave',
     heartbeat: {
       isBeat: (message) => message.get(topic) === 'phoenix',
       replyTo(message) {

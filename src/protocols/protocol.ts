@@ -16,6 +16,10 @@ export interface Protocol {
   incidentalAt?(url: string): string[] | undefined;
   /** For a poll that takes packets off a queue, so that none may be skipped or given twice: the answer that has none. */
   emptyPollFor?(request: HttpRequest): string | undefined;
+  /** Whether a request only carries a connection's packets, so that their number depends on timing. */
+  isTransportsOwn?(request: HttpRequest): boolean;
+  /** The one spelling of a field's text, for a language in which layout means nothing. */
+  respell?(field: string, text: string): string | undefined;
   /** Fields that look random and are not. */
   fixedFields?: RegExp;
   /** Fields that name the operation. With one ignored, an operation would get another's answer. */
@@ -29,9 +33,11 @@ export interface Protocol {
 
 export interface NamedCall {
   name: string | undefined;
+  /** How a request spec gives the name: as its `operation`, or under this key of its `body`. */
+  namedBy?: string;
   isRead: boolean;
   /** A number that the client picks as it likes, and that the answer has to repeat. `text` is as it is written. */
-  number?: { field: string; text: string; putInto(answer: string): string };
+  number?: { field: string; text: string; putInto(answer: string, number?: string): string };
 }
 
 /** A request that carries several calls, and how its protocol lays out their answers. */
@@ -80,6 +86,8 @@ export interface Dialect {
   /** Fields that are new each time, and that no answer needs. */
   incidentalIn?: (message: MessageView) => string[];
   isRead?: (message: MessageView) => boolean;
+  /** Whether a message of the page only acknowledges or ends something, so that one more or less is no matter. */
+  isHousekeeping?: (message: MessageView) => boolean;
   /** Absent if heartbeats are to be worked out from the recording. */
   heartbeat?: {
     isBeat(message: MessageView): boolean;
@@ -103,4 +111,6 @@ export interface CallNumber {
   use: 'opens' | 'refers' | 'answers';
   /** For a protocol with several counters. */
   counter?: string;
+  /** For a field that is only inferred to be one: whether this run's value behaves as the recorded counter did. */
+  follows?: (value: string, previous: string | undefined) => boolean;
 }

@@ -38,6 +38,7 @@ function dialect(isBinary: boolean): Dialect {
       return [id, ...uploads].map((field) => ({ field, use: 'opens' }));
     },
     isRead: (message) => message.get(type) === INVOCATION && isNamedAsRead(message.get(target)),
+    isHousekeeping: (message) => Number(message.get(type)) > Number(STREAM_INVOCATION),
     heartbeat: {
       isBeat: (message) => message.get(type) === PING,
       serverBeat: { data: () => (isBinary ? Buffer.from([2, 0x91, 6]) : '{"type":6}\x1e'), everyMs: SAFE_PING_MS },

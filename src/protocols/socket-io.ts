@@ -6,6 +6,7 @@ import { isNamedAsRead } from './read-names';
 
 const SEPARATOR = '\x1e';
 const [PING, PONG, NOOP] = ['2', '3', '6'];
+const EVENT = /^(\d+:)?4[25]/;
 /** A client hangs up after 45 seconds with no ping. The pace is in the handshake, which may have gone over HTTP. */
 const USUAL_PING_MS = 20_000;
 
@@ -58,6 +59,7 @@ export const socketIo: Protocol = {
     const calls = packets?.map((packet) => withText(request, packet)) ?? [];
     return calls.length > 1 ? { calls, split: (body) => calls.map(() => body), join: ([body]) => body! } : undefined;
   },
+  isTransportsOwn: ({ url, body }) => versionAt(url) > 0 && !EVENT.test(body?.toString('latin1', 0, 20) ?? ''),
   // Its cache-buster can be any word.
   steadyUrl: (url) => (versionAt(url) ? url.replace(/(?<=[?&])t=[^&]*/, '') : url),
   // A server ends a poll in this way to make room for the upgrade to a WebSocket.
@@ -78,6 +80,7 @@ export const socketIo: Protocol = {
         return [{ field: '(ack)', use: isEvent ? 'opens' : 'answers', counter: namespace }];
       },
       isRead: (message) => message.get('(ack)') !== undefined && isNamedAsRead(message.get('0')),
+      isHousekeeping: ({ data }) => typeof data === 'string' && !EVENT.test(data),
       // In version 3 the client pings, and from 4 on the server does.
       heartbeat: {
         isBeat: ({ data }) => data === PING || data === PONG,

@@ -19,6 +19,7 @@ const CARRIER: Carrier = {
 
 export const sockJs: Protocol = {
   steadyUrl: (url) => url.replace(SESSION, '/000/session'),
+  isTransportsOwn: ({ url }) => SESSION.test(url) && !isSocketUrl(url),
   incidentalAt: (url) => (/\/info\?(.*&)?t=\d+$/.test(url) ? ['entropy'] : undefined),
   carrierOn: (url) => (isSocketUrl(url) && SESSION.test(url) ? CARRIER : undefined),
 };

@@ -70,6 +70,7 @@ export const stomp: Protocol = {
     return {
       lengthOfFirst,
       numbersIn,
+      isHousekeeping: (message) => /^(UNSUBSCRIBE|DISCONNECT)$/.test(message.get('command') ?? ''),
       heartbeat: {
         isBeat: ({ data }) => data.length === 1 && /[\r\n]/.test(data.toString()),
         serverBeat: { data: () => '\n', everyMs: paces.includes(0) ? undefined : Math.max(...paces) },

@@ -11,8 +11,8 @@ import { toHarEntry } from '../har/to-har';
 import { contentTypeOf, isStreamType } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import { NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
-import type { SocketLog } from '../http/socket';
-import { splitUrl } from '../http/url';
+import { isSocketUrl, type SocketLog } from '../http/socket';
+import { isCrossOrigin, splitUrl } from '../http/url';
 import type { RedactOptions } from '../secrets/names';
 import { Redactor, type Traffic } from '../secrets/redactor';
 
@@ -28,6 +28,10 @@ export interface Capture {
   time?: number;
   socket?: SocketLog;
   clockOffset: number;
+  /** These three are as in the entry. */
+  preflightMs: number;
+  allowedHeaders: string | undefined;
+  duringSteps: boolean | number;
   keepsFailures: boolean;
   beforePersist?: (entry: HarEntry) => Promise<unknown>;
 }
@@ -72,9 +76,13 @@ export async function toEntries(
       outcome instanceof NetworkError ? outcome : (redactor?.response(outcome, capture.request.url) ?? outcome);
     const times = { _sentAt: capture.sentAt, _answeredAt: (capture.outcome && capture.answeredAt) ?? now };
     const har: HarEntry = { ...times, ...toHarEntry(request, redacted, startedAt, time) };
+    if (capture.preflightMs > 0) har._preflightMs = Math.round(capture.preflightMs * 10) / 10;
+    if (capture.allowedHeaders !== undefined) har._allowedHeaders = capture.allowedHeaders;
+    if (mayWrite(request)) har._duringSteps = capture.duringSteps;
     if (clockOffset !== 0) har._clockOffset = clockOffset;
     if (socket)
       Object.assign(har, toHarSocket(redactor?.socket(socket, capture.request) ?? socket, startedAt, capture.sentAt));
+    if (socket && !socket.closing) har._openMs = Math.round(now - capture.sentAt);
     if (isUnanswered(capture)) har._unanswered = true;
     if (beforePersist) {
       await beforePersist(har);
@@ -103,4 +111,16 @@ function isUnanswered({ outcome, sentAt }: Capture): boolean {
 function isWorthKeeping(capture: Capture): boolean {
   const { outcome, keepsFailures } = capture;
   return keepsFailures || isUnanswered(capture) || (!(outcome instanceof NetworkError) && outcome!.status < 400);
+}
+
+function mayWrite({ method, url }: HttpRequest): boolean {
+  return method !== 'GET' || isSocketUrl(url);
+}
+
+/** Whether an entry is from before the facts were recorded that judging a run needs. */
+export function lacksFacts({ har, request }: Entry): boolean {
+  return (
+    (mayWrite(request) && har._duringSteps === undefined) ||
+    (isCrossOrigin(request) && har._allowedHeaders === undefined)
+  );
 }

@@ -15,10 +15,11 @@ import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import { remoteness } from '../matching/matcher';
 import { placeOfRequest, placeOfResponse } from '../protocols/places';
+import { Conversation } from '../replay/conversation';
 import { Player, type PlayerOptions } from '../replay/player';
 import { hasPlaceholder } from '../values/placeholder';
 import { describeCall } from '../verdict/describe-call';
-import { RECORD_AGAIN, adviceOn } from '../verdict/miss-advice';
+import { RECORD_AGAIN, adviceOn, adviceOnReport } from '../verdict/miss-advice';
 import type { Capture } from './capture';
 import { hasFormat1Near } from './former-name';
 import { saveCaptures, type Destination, type SaveOptions } from './save';
@@ -103,6 +104,12 @@ export class Recording {
     return own.length > 0 ? own : entries;
   }
 
+  /** What this very scenario recorded, if this run only replays it. One that is borrowed need not be asked for whole. */
+  get ownConversation(): Conversation | undefined {
+    const isReplayed = this.openPlayer && this.#load().own.length > 0 && this.captures.length === 0;
+    return isReplayed ? this.player.firstConversation(this.options.read) : undefined;
+  }
+
   /** The player, if replay has asked for it and the file is sound. */
   get openPlayer(): Player | undefined {
     return this.#loaded && 'player' in this.#loaded ? this.#loaded.player : undefined;
@@ -178,7 +185,9 @@ export class Recording {
       return {
         headline,
         facts: [['recording', `${this.path} (${state})`]],
-        advice: `Record it with MOCK_MODE=record, or ${isSocket ? 'mock it with mockSocket, or add it to allow' : 'mock the request'}.`,
+        advice:
+          adviceOnReport(request) ??
+          `Record it with MOCK_MODE=record, or ${isSocket ? 'mock it with mockSocket, or add it to allow' : 'mock the request'}.`,
       };
     }
     const { turn, sent, differences, call } = closest;
@@ -190,7 +199,7 @@ export class Recording {
       headline,
       facts,
       closest: { line: describeCall(turn.request, baseUrl), differences, expectedAs: 'recorded' },
-      advice: adviceOn(closest),
+      advice: adviceOnReport(request) ?? adviceOn(closest, baseUrl),
       quotes: turn.entry.request,
     };
   }

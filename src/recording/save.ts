@@ -13,7 +13,7 @@ import { mergeEntries, type MergeRules } from '../renewal/merge';
 import type { Redactor } from '../secrets/redactor';
 import { RECORD_AGAIN } from '../verdict/miss-advice';
 import { placesOfSecrets } from './audit';
-import { toEntries, type Capture } from './capture';
+import { lacksFacts, toEntries, type Capture } from './capture';
 import { moveRecording, underPresentOwner, type FormerName } from './former-name';
 import { noteGivenValues } from './given-values';
 import { updateRecording, type Undo } from './update';
@@ -41,6 +41,9 @@ export interface SaveOptions {
   /** The recordings folder, if large bodies are to be shared in it. */
   sharesBodiesIn: string | undefined;
   isExpired: (entry: Entry) => boolean;
+  /** Deviations fail, so an entry that lacks the facts to judge by is renewed. */
+  needsFacts: boolean;
+  ignoredHeaders: ReadonlySet<string>;
   warn: (message: string) => void;
   warnOnce: (topic: string, message: string) => void;
 }
@@ -90,7 +93,7 @@ export async function saveCaptures(
 function mergeRules(
   served: Map<Entry, number>,
   to: Destination,
-  { redactor, ignored, keepsUnrecorded, isExpired }: SaveOptions,
+  { redactor, ignored, keepsUnrecorded, isExpired, needsFacts, ignoredHeaders }: SaveOptions,
 ): MergeRules {
   const identityOf = ({ har }: Entry) =>
     entryIdentity(har._scenario === to.former.owner ? { ...har, _scenario: to.owner } : har);
@@ -98,10 +101,12 @@ function mergeRules(
   return {
     ...to,
     ignored,
+    ignoredHeaders,
     keepsUnrecorded,
     replayedAt: (entry) => (replayed.size > 0 ? replayed.get(identityOf(entry)) : undefined),
     mustRenew: (entry) =>
       isExpired(entry) ||
+      (needsFacts && lacksFacts(entry)) ||
       entry.har._sealed !== undefined ||
       hasLostItsBodyFile(entry) ||
       (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),

@@ -14,6 +14,9 @@ import { Conversation, type Question } from '../replay/conversation';
 import { GeneratedValues } from '../replay/generated-values';
 import { Call, underAskersId } from '../replay/playback';
 import { placeholdersIn } from '../values/placeholder';
+import type { Deviation, Sending } from '../verdict/deviation';
+import { Judge } from '../verdict/judge';
+import { startOf } from '../verdict/order';
 import type { IgnoredParts } from './ignored-parts';
 import { ServerValues } from './server-values';
 import { steadyAnswer, steadyMessages, withoutRacedEnds } from './steady-answer';
@@ -24,6 +27,8 @@ export interface RehearsalRules {
   follows: boolean;
   isCausal: boolean;
   ignored: IgnoredParts;
+  /** `ignore.headers`. With it, a fresh request that replay would call a deviation is a change. */
+  ignoredHeaders?: ReadonlySet<string>;
   /** Whether the page has this value from something that is not recorded, such as its own HTML. */
   wasGivenElsewhere(value: string): boolean;
 }
@@ -45,6 +50,9 @@ export class Rehearsal {
   /** For each fresh socket, the numbers of its calls beside those of its old partner. */
   readonly #callNumbers = new Map<Entry, CallNumbers>();
   readonly #given = new Set<Turn>();
+  readonly #judge: Judge | undefined;
+  readonly #freshOf = new Map<Sending, Turn>();
+  readonly #deviations: Deviation[] = [];
 
   constructor(
     old: Entry[],
@@ -69,6 +77,9 @@ export class Rehearsal {
         !rules.wasGivenElsewhere(now),
     });
     if (old.length === 0) return;
+    const { ignoredHeaders } = rules;
+    if (ignoredHeaders && isCausal)
+      this.#judge = new Judge(this.#old, { baseUrl: undefined, ignoredHeaders, isRehearsal: true });
     const racing = turnsThatRaceWithWrites(this.fresh);
     // An answer is compared when it came, since a long poll's may hold a value that a later request made up.
     let open: [answeredAt: number, compare: () => void][] = [];
@@ -78,6 +89,8 @@ export class Rehearsal {
       if (compare) open.push([hasOwnTimes(turn.entry.har) ? Infinity : turn.answeredAt, compare]);
     }
     for (const [, compare] of open) compare();
+    for (const { sending } of [...this.#deviations, ...(this.#judge?.conclude([]) ?? [])])
+      this.satisfied.delete(this.#freshOf.get(sending!)!);
   }
 
   /** The recorded values that the page or a server has made anew, with what each is now. */
@@ -106,7 +119,12 @@ export class Rehearsal {
       );
     const nextOfKind = new Map(turns.map((turn) => [turn.previousOfKind, turn]));
     return turns.every(
-      (turn) => this.#given.has(turn) || !turn.isAnswered || isEmptyPoll(turn) || (!turn.isWrite && isByChance(turn)),
+      (turn) =>
+        this.#given.has(turn) ||
+        !turn.isAnswered ||
+        turn.isIgnored ||
+        isEmptyPoll(turn) ||
+        (!turn.isWrite && isByChance(turn)),
     );
   }
 
@@ -158,6 +176,7 @@ export class Rehearsal {
     const given = call.choice.turn;
     if (!this.#given.has(given) && given.isAnswered === turn.isAnswered) this.partners.set(turn, given);
     this.#given.add(given);
+    this.#haveJudged(call, turn);
     if (given.socket) this.#callNumbers.set(turn.entry, new CallNumbers(given.socket));
     if (turn.message) numbers!.pair(given.message!, turn.message.view);
     // A connection is compared at the end, and what is sent before then may hold the ids that it gave.
@@ -174,6 +193,14 @@ export class Rehearsal {
       const nearby = isRacing ? series.turns.slice(Math.max(0, position - RACE_REACH), position + RACE_REACH) : [];
       if (nearby.some((other) => this.#isSameAnswer(call, other, turn))) this.satisfied.set(turn, 'by a race');
     };
+  }
+
+  #haveJudged(call: Call, fresh: Turn): void {
+    const judged = this.#judge?.take(call, startOf(fresh));
+    if (!judged) return;
+    judged.sending.answeredAt = fresh.answeredAt;
+    this.#freshOf.set(judged.sending, fresh);
+    this.#deviations.push(...judged.deviations.filter(({ isUnsure }) => !isUnsure));
   }
 
   /** Whether replay would hold the answer for a request that came after it this time, and not by a narrow race. */

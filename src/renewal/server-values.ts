@@ -5,9 +5,8 @@ import { editTexts } from '../formats/views';
 import { mapHeaders, type HttpRequest } from '../http/message';
 import { editUrl, placeOfRequest } from '../protocols/places';
 import { areDrawnAlike } from '../values/ids';
-import { ISO_TIME, parseTime } from '../values/times';
+import { HTTP_DATE, ISO_TIME, parseTime } from '../values/times';
 
-const HTTP_DATE = /[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT/;
 /** Splits a text into what lies between words, and words. A time is one word, and so is an id in base64. */
 const WORD = new RegExp(
   `(${ISO_TIME.source.replace(/(?<!\(\?):/g, '(?::|%3A)')}|${HTTP_DATE.source}|(?<=")[A-Za-z\\d+/]{14,200}={1,2}(?=\\\\?")|\\d+\\.\\d+(?![\\w.-])|%[\\dA-F]{2}|[\\w-]+)`,

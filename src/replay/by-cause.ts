@@ -1,5 +1,6 @@
 import { NO_CAUSES, type CauseFinder, type Causes } from '../conversation/causes';
 import type { Turn } from '../conversation/turn';
+import { isPassingFailure } from '../http/message';
 import { emptyPollFor } from '../protocols/all';
 import type { Choice, Order } from './choice';
 import { LATE_MS, type Progress } from './progress';
@@ -188,7 +189,7 @@ export class ByCause implements Order {
       if (!previous || turn.digest === previous.digest) continue;
       const causes = this.finder.ofChange(turn, previous);
       // What follows a passing failure is the page's retry, whatever else happened in between.
-      if (causes.turns.length === 0 || (isPassingFailure(previous) && !causes.areEvident)) continue;
+      if (causes.turns.length === 0 || (isPassingFailure(previous.status) && !causes.areEvident)) continue;
       const reachedAt = Math.max(...causes.turns.map(({ sentAt }) => sentAt));
       let index = position;
       while (!this.turns[index - 1]!.isAnswered && this.turns[index - 1]!.sentAt > reachedAt) index--;
@@ -213,9 +214,4 @@ export class ByCause implements Order {
     if (last.isWrite || (turns.length === 2 && last.isAnswered)) return false;
     return turns.slice(1).every(followsOn) && turns.some((turn) => this.finder.waitedForWrite(turn));
   }
-}
-
-function isPassingFailure({ entry }: Turn): boolean {
-  const status = Number(entry.har.response?.status);
-  return status === 0 || status === 408 || status === 429 || status >= 500;
 }

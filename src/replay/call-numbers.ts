@@ -1,5 +1,5 @@
 import { RecordedSocket, keyOfNumber, type Said } from '../conversation/recorded-socket';
-import type { FrameRequest } from '../protocols/frames';
+import { frameRequest, type FrameRequest } from '../protocols/frames';
 import { MessageView } from '../protocols/message-view';
 
 /** For each recorded call number, by its key, the one that the page has given that call in this run. */
@@ -9,12 +9,17 @@ export type Renumbering = Map<string, string>;
 export class CallNumbers {
   readonly #current: Renumbering = new Map();
   readonly #recorded = new Map<string, string>();
+  #latest: string | undefined;
 
   constructor(private readonly socket: RecordedSocket) {}
 
   /** A message of the page as a request, with the recorded numbers for the earlier calls that it refers to. */
   requestFor(message: MessageView): FrameRequest {
-    const referring = this.socket.numbersIn(message).filter(({ use }) => use !== 'opens');
+    const numbers = this.socket.numbersIn(message);
+    const doubtful = numbers.find(({ follows }) => follows);
+    if (doubtful && !doubtful.follows!(doubtful.value, this.#latest)) return frameRequest(this.socket.number, message);
+    this.#latest = doubtful?.value ?? this.#latest;
+    const referring = numbers.filter(({ use }) => use !== 'opens');
     const recorded = referring.map(({ field, key, value }) => [field, this.#recorded.get(key) ?? value] as const);
     return this.socket.requestFor(message.with(new Map(recorded)));
   }

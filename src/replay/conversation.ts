@@ -2,7 +2,7 @@ import { countBefore, getOrAdd } from '../base/collections';
 import { CauseFinder } from '../conversation/causes';
 import { isTelemetry } from '../conversation/evidence';
 import type { FieldReader, Fields } from '../conversation/fields';
-import type { Accepts, Comparison } from '../conversation/pattern';
+import { NO_SLOTS, type Accepts, type Comparison, type Filling } from '../conversation/pattern';
 import type { Turn } from '../conversation/turn';
 import { mapHeaders, type HttpRequest } from '../http/message';
 import type { Clock } from '../values/times';
@@ -13,7 +13,7 @@ import { GeneratedValues, type ValueOptions } from './generated-values';
 import { Lifetimes } from './lifetimes';
 import { Progress } from './progress';
 import { Series, type Conflict, type SeriesContext } from './series';
-import { marksOf } from './tie-breakers';
+import { COOKIES_WITHHELD, marksOf } from './tie-breakers';
 import { TurnIndex, allOf, type Group } from './turn-index';
 
 export interface ConversationOptions extends ValueOptions {
@@ -85,7 +85,8 @@ export class Conversation {
         const ignored = [...(fields.ignored ?? [])].map(
           ([name, value]) => [name, bindings.recordedText(value)] as const,
         );
-        return marksOf(headers, read, { ...fields, ignored: new Map(ignored) }, compared?.fillings ?? []);
+        const marks = marksOf(headers, read, { ...fields, ignored: new Map(ignored) }, compared?.fillings ?? []);
+        return request.cookiesWithheld ? marks.set(COOKIES_WITHHELD, '') : marks;
       });
     });
   }
@@ -116,12 +117,16 @@ export class Conversation {
     return this.indexFor(read).compare(turn, this.values.bindings.recordedFields(fields), accepts);
   }
 
-  /** What giving `turn` to the request binds. The request is known to be one of the turn's series. */
-  bindingsFor(turn: Turn, { request, read, fields, clock }: Question): Binding[] {
+  /** What the request has in the turn's slots. It is known to be one of the turn's series. */
+  fillingsFor(turn: Turn, { read, fields }: Question): Filling[] {
     const index = this.indexFor(read);
-    const hasSlots = allOf(index.slotsOf(turn)).length > 0;
-    const recorded = hasSlots || fields.ignored ? index.fieldsOf(turn) : fields;
-    const fillings = hasSlots ? index.compare(turn, fields, () => true).fillings : [];
+    return index.slotsOf(turn) === NO_SLOTS ? [] : index.compare(turn, fields, () => true).fillings;
+  }
+
+  /** What giving `turn` to the request binds. */
+  bindingsFor(turn: Turn, question: Question, fillings = this.fillingsFor(turn, question)): Binding[] {
+    const { request, read, fields, clock } = question;
+    const recorded = fields.ignored ? this.indexFor(read).fieldsOf(turn) : fields;
     return this.values.bindingsFor(turn, fillings, recorded, fields, request.headers, clock);
   }
 

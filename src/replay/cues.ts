@@ -6,6 +6,8 @@ import { LATE_MS } from './progress';
 
 /** How long a frame that is missing may be behind one that was recorded after it. */
 const OUT_OF_TURN_MS = 250;
+/** After this long with nothing going on, a message is the server's own doing, and comes at its own time. */
+const QUIET_MS = 1000;
 
 /** Something that the server did on a connection, and what the page had done before it. */
 export interface Cue {
@@ -15,6 +17,10 @@ export interface Cue {
   place?: Place;
   /** The page's frames on this socket since the cue before. */
   frames?: Turn[];
+  /** It is the result of a call, and so has a cause however late it came. */
+  isResult?: boolean;
+  /** It only keeps a stream open, and breaks no quiet. */
+  isFiller?: boolean;
 }
 
 export interface Stage<C extends Cue = Cue> {
@@ -43,6 +49,16 @@ export async function playCues<C extends Cue>(
   const credited = new Set<Turn>();
   const unsent = ({ frames = [] }: Cue) => frames.filter((frame) => !stage.hasSent!(frame));
 
+  let quietFrom = connection.answeredAt;
+
+  async function keepQuiet({ at, frames = [] }: C, causes: Turn[]): Promise<void> {
+    // Another tool's export was made by hand, with a person's pauses.
+    if (!finder || connection.entry.har._sentAt === undefined || at - quietFrom < QUIET_MS) return;
+    if (causes.some((cause) => credited.has(cause))) return;
+    const quiet = at - Math.max(quietFrom, finder.lastActivityBefore(connection, at), ...frames.map(sentAtOf));
+    if (quiet >= QUIET_MS) await progress.until(quiet, () => (stage.sentUpTo?.() ?? 0) > at, left);
+  }
+
   async function playOne(cue: C, from: number): Promise<void> {
     const textOf = () => (cue.data && cue.place ? searchableText(cue.data, cue.place) : '');
     const causes = [
@@ -56,6 +72,8 @@ export async function playCues<C extends Cue>(
     // The time until the connection opened has been waited for already.
     const pause = Math.max(0, cue.at - Math.max(due, connection.answeredAt));
     if (stage.pace && !left.aborted) await stage.pace(Math.round(pause));
+    else if (waitsForReads && !cue.isResult && !cue.isFiller) await keepQuiet(cue, causes);
+    if (!cue.isFiller) quietFrom = cue.at;
     if (!left.aborted) stage.play(cue);
   }
 
@@ -81,6 +99,8 @@ export async function playCues<C extends Cue>(
   }
   await Promise.all(parked);
 }
+
+const sentAtOf = ({ sentAt }: Turn) => sentAt;
 
 /** Each group starts with a cue that follows frames of the page. */
 function byQuestion<C extends Cue>(cues: C[]): C[][] {

@@ -67,7 +67,7 @@ export class GeneratedValues {
         'inValues',
         field,
         this.#madeUpIn(value, role, turn).filter(
-          (slot) => !namesWhatExists(slot, field, role, turn) && !isWholeBody(slot, field, value),
+          (slot) => !namesWhatExists(slot, field, role, turn) && !isWholeBody(slot, field, value, turn),
         ),
       );
       const start = field.indexOf('.') + 1;
@@ -185,7 +185,9 @@ function noteAnswer(provenance: Provenance, turn: Turn, response: HttpResponse):
 }
 
 /** A body that looks random from end to end is data in an encoding, and says what is asked. */
-function isWholeBody({ kind, text }: Slot, field: string, value: string): boolean {
+function isWholeBody({ kind, text }: Slot, field: string, value: string, turn: Turn): boolean {
+  // A message that is a bare UUID is how some clients say who they are.
+  if (kind === 'uuid' && turn.message) return false;
   const isAll = [text, `${text}=`, `${text}==`].includes(value);
   return isAll && field === 'body' && kind !== 'secret' && kind !== 'time';
 }

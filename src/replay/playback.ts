@@ -1,4 +1,6 @@
+import type { Filling } from '../conversation/pattern';
 import { Turn, type Ending } from '../conversation/turn';
+import { isKeepAlive } from '../formats/event-stream';
 import { asBytes, type Content, type Place } from '../formats/format';
 import { isFinishedAnswer, piecesOf } from '../formats/pieces';
 import type { Entry } from '../har/entry';
@@ -28,6 +30,7 @@ export class Call {
   readonly newBindings: Binding[];
   readonly givenUp: Turn[] = [];
   choice!: Choice;
+  fillings: Filling[] = [];
   #bindings: Binding[] = [];
 
   constructor(
@@ -101,7 +104,12 @@ export class Call {
     const feed: Feed = async (write, left) => {
       const pieces = isFedWhole ? [{ data: body, at: flow.endAt }] : piecesOf(body, flow, place);
       const cues: Cue[] = [
-        ...pieces.map((piece) => ({ ...piece, place })),
+        ...pieces.map((piece, index) => ({
+          ...piece,
+          place,
+          isResult: index === 0 && turn.isWrite,
+          isFiller: isKeepAlive(piece.data),
+        })),
         ...(flow.end === 'open' ? [] : [{ at: flow.endAt }]),
       ];
       const play = ({ data }: Cue) => data !== undefined && write(this.messageInThisRun(data, place) as Buffer);
@@ -130,7 +138,8 @@ export class Call {
     turn.isUsed ||= this.options.usesUp;
     progress.note(turn, this.mustWait || choice.staysPending || this.options.isPaced ? 'sent' : 'answered');
     this.givenUp.push(...givenUp);
-    this.#bindings = this.conversation.bindingsFor(turn, this.question);
+    this.fillings = this.conversation.fillingsFor(turn, this.question);
+    this.#bindings = this.conversation.bindingsFor(turn, this.question, this.fillings);
     this.newBindings.push(...this.#bindings.filter((binding) => values.bindings.add(binding)));
   }
 }

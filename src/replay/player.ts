@@ -49,6 +49,11 @@ export class Player {
     return Object.values(this.#conversations).flat();
   }
 
+  firstConversation(read: FieldReader): Conversation | undefined {
+    const [first] = this.#each(read);
+    return first;
+  }
+
   has(request: HttpRequest, read: FieldReader): boolean {
     return this.#plan(request, read) !== undefined;
   }
@@ -69,7 +74,7 @@ export class Player {
   /** Something else has answered this request. If it is in the recording, what waits for it can go on. */
   noteAnswered(request: HttpRequest, read: FieldReader): void {
     for (const call of this.#callsOf(request, read))
-      if (!isRead(call) || this.#hasConnections) this.#noteWrite(this.#ask(call, read));
+      if (!(isRead(call) || read.isListedRead?.(call)) || this.#hasConnections) this.#noteWrite(this.#ask(call, read));
   }
 
   /** For a batch, that of the first call that has no answer. */

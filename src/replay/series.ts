@@ -5,7 +5,7 @@ import { isOperationHeader } from '../protocols/all';
 import { ByCount } from './by-count';
 import type { Choice, Order } from './choice';
 import type { Progress } from './progress';
-import { isChoosingHeader, tellingNames, type Marks } from './tie-breakers';
+import { COOKIES_WITHHELD, isChoosingHeader, tellingNames, type Marks } from './tie-breakers';
 
 export interface SeriesContext {
   marksOf(turn: Turn): Marks;
@@ -53,6 +53,7 @@ export class Series {
     const marks = sent();
     let conflict: Conflict | undefined;
     for (const [name, groups] of byMark) {
+      if (name.startsWith('cookie.') && marks.has(COOKIES_WITHHELD)) continue;
       const turns = groups.get(marks.get(name));
       if (turns) {
         const series = getOrAdd(
@@ -72,7 +73,12 @@ export class Series {
     if (this.#byMark) return this.#byMark;
     const marks = new Map(this.turns.map((turn) => [turn, this.context.marksOf(turn)]));
     const groupsOf = (name: string) => groupBy(this.turns, (turn) => marks.get(turn)!.get(name));
-    return (this.#byMark = new Map(tellingNames([...marks.values()]).map((name) => [name, groupsOf(name)])));
+    return (this.#byMark = new Map(
+      tellingNames(
+        [...marks.values()],
+        this.turns.map(({ status }) => status),
+      ).map((name) => [name, groupsOf(name)]),
+    ));
   }
 
   #conflictIn(name: string, groups: Map<string | undefined, Turn[]>, actual: string | undefined): Conflict | undefined {

@@ -24,7 +24,7 @@ export function cuesOf({ messages, log: { closing } }: RecordedSocket): SocketCu
       (!other.turn!.isWrite || Math.abs(other.at - call!.at) < SIDE_BY_SIDE_MS);
     const later = isResult || (call && !call.turn!.isWrite) ? since.filter(isBeside) : [];
     const awaited = since.filter((other) => !later.includes(other) && !(other === call && isRepeatedRead(call.turn!)));
-    cues.push({ at, data: view.data, place: view.place, message, frames: awaited.map(({ turn }) => turn!) });
+    cues.push({ at, data: view.data, place: view.place, message, isResult, frames: awaited.map(({ turn }) => turn!) });
     since = later;
   }
   return closing?.by === 'server' ? [...cues, { at: closing.at, frames: since.map(({ turn }) => turn!) }] : cues;

@@ -1,5 +1,6 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { getOrAdd } from '../base/collections';
+import { moment } from '../base/moment';
 import { ignore } from '../base/waiting';
 import { isNamedHeartbeat, type Pulse } from '../conversation/heartbeats';
 import { RecordedSocket, type Said } from '../conversation/recorded-socket';
@@ -22,6 +23,8 @@ export interface SocketStage extends Pick<Stage, 'pace' | 'onGivenUp' | 'left'> 
   send(data: Content): void;
   close(closing: Closing): void;
   onBinding(binding: Binding): void;
+  /** A message of the page has been given its turn. */
+  onCall?(call: Call, sentAt: number): void;
   /** The page has sent a message that the recording lacks. */
   onMiss(sent: FrameRequest, closest: Closest | undefined): void;
   /** The recording of this socket ends here, though the socket went on. */
@@ -94,6 +97,7 @@ export class SocketReplay {
     const beat = this.#socket.heartbeats.answer(message, (kind) => this.#count(kind));
     if (beat)
       return beat.reply === undefined ? undefined : this.stage.send(this.#socket.wire.pack([beat.reply], 'server'));
+    const sentAt = moment();
     const request = this.#numbers.requestFor(message);
     const question = this.call.ask(request);
     const found = conversation.bindAndFind(question);
@@ -104,10 +108,12 @@ export class SocketReplay {
     }
     const { series, newIds } = found;
     const isRead = series.turns.every(({ isWrite }) => !isWrite);
-    const choice = isRead ? series.next() : { turn: series.turns[this.#count(series)] ?? series.turns.at(-1)! };
+    const next = isRead ? undefined : series.turns[this.#count(series)];
+    const choice = isRead ? series.next() : { turn: next ?? series.turns.at(-1)!, isRepeat: !next };
     const call = this.call.further(question, choice, newIds);
     if (call.mustWait) await call.wait(ignore);
     const { turn } = call.choice;
+    this.stage.onCall?.(call, sentAt);
     for (const binding of call.newBindings) this.stage.onBinding(binding);
     for (const missing of call.givenUp) this.stage.onGivenUp(missing);
     const recorded = turn.message!;

@@ -9,6 +9,9 @@ import { parseTime } from '../values/times';
 /** What a request has besides the fields that are compared, by field name. It picks among equal recorded requests. */
 export type Marks = Map<string, string>;
 
+/** The mark of a request whose cookies the browser does not show. */
+export const COOKIES_WITHHELD = 'cookies withheld';
+
 /** They differ between browsers, pages or attempts, and not in what is asked. */
 const NOISY_HEADER =
   /^(referer|origin|host|connection|user-agent|accept-encoding|content-(length|encoding)|cache-control|pragma|priority|purpose|dnt|te|upgrade-.*|sec-.*|baggage|b3|range)$|trace|span|nonce|date|time|attempt|retry|(^|-)(seq|sequence|count|counter)$|(request|correlation)-?id/;
@@ -37,14 +40,20 @@ export function marksOf(
   return marks;
 }
 
-/** The names that differ among `all`, the most telling first. A cookie that only some have was set on the way. */
-export function tellingNames(all: Marks[]): string[] {
+/** The names that differ among `all`, the most telling first. */
+export function tellingNames(all: Marks[], statuses: number[]): string[] {
+  // A cookie that only some have was set on the way, unless it tells users apart or the signed-out from the signed-in.
+  const tellsUsers = (name: string) => {
+    const values = new Set(all.map((marks) => marks.get(name)));
+    const isRefusedWithout = all.every((marks, index) => marks.has(name) || [401, 403].includes(statuses[index]!));
+    return !values.has(undefined) || values.size > 2 || isRefusedWithout;
+  };
   const lengths = new Map<string, number>();
   for (const marks of all) for (const [name, value] of marks) lengths.set(name, value.length);
   const rank = (name: string) => (isOperationHeader(name) ? -2 : name.includes('#') ? -1 : lengths.get(name)!);
   return [...lengths.keys()]
     .filter((name) => all.some((marks) => marks.get(name) !== all[0]!.get(name)))
-    .filter((name) => !name.startsWith('cookie.') || all.every((marks) => marks.has(name)))
+    .filter((name) => !name.startsWith('cookie.') || tellsUsers(name))
     .sort((a, b) => rank(a) - rank(b));
 }
 

@@ -29,7 +29,7 @@ const items = rows.map((row) => {
   bar.style.width = (row.duration / span) * 99 + '%';
   const source = row.fault ? 'fault' : row.source;
   const url = make('span', 'url', row.url);
-  const who = make('span', 'who', make('b', '', row.fault && row.source === 'blocked' ? 'miss' : row.source), ' ', row.answeredBy);
+  const who = make('span', 'who', make('b', '', row.fault && row.source === 'blocked' ? 'miss' : row.fault?.startsWith('Deviation') ? 'deviation' : row.source), ' ', row.answeredBy);
   url.title = row.url;
   who.title = row.answeredBy;
   const cells = [make('span', 'method', row.method), url, make('span', '', row.status), who];

@@ -1,3 +1,4 @@
+import { editFlattenedInScripts } from '../formats/flattened';
 import type { Content, Field, Place } from '../formats/format';
 import { jsonFormat } from '../formats/json';
 import { isJsonDocument } from '../formats/json-leaves';
@@ -22,8 +23,6 @@ const NAMING_KEYS = 8;
 /** A longer script is a bundle. Its names are its libraries', so only secrets known otherwise are looked for in it. */
 const BUNDLE_LENGTH = 200_000;
 const JSON_SCRIPT = /(<script\b[^<>]{0,200}json[^<>]{0,200}>)([^<]+)/gi;
-/** A script's string that holds flattened data, with which a page that was rendered on the server starts. */
-const FLATTENED_IN_SCRIPT = /"\[\{\\"_\d+\\":(?:[^"\\\n]|\\.){1,1000000}"/g;
 const QUOTED_URL = /(?<=["'])(?:\w{2,5}:\/)?\/[^\s"'<>?]{0,2000}\?[^\s"'<>\\]{1,4000}(?=["'])/g;
 /** A JSON string or a plain text can hold a program: a source map, a plugin, a file in an editor. */
 const SOURCE_CODE = /\bfunction\b[\w$ *]{0,60}\([^()]{0,200}\)\s?\{|\)\s?=>|\b(?:var|let|const) [\w$]{1,60} ?=/;
@@ -203,9 +202,7 @@ function walkCode(code: string, visitor: Visitor, depth: number): string {
     : walkTags(code, visitor).replace(JSON_SCRIPT, (all, tag: string, json: string) =>
         isJsonDocument(json) ? tag + walkInScript(json, visitor, depth) : all,
       );
-  const withData = walked.replace(FLATTENED_IN_SCRIPT, (literal) =>
-    isJsonDocument(`[${literal}]`) ? walkInScript(`[${literal}]`, visitor, depth).slice(1, -1) : literal,
-  );
+  const withData = editFlattenedInScripts(walked, (data) => walkText(data, visitor, depth));
   return walkUrlsInCode(walkAssignments(withData, visitor), visitor, depth);
 }
 

@@ -21,6 +21,8 @@ import type { Pages } from '../traffic/connections/pages';
 import type { TrafficContext } from '../traffic/context';
 import type { Exchange } from '../traffic/exchange';
 import { InFlight } from '../traffic/in-flight';
+import { Preflights } from '../traffic/preflights';
+import { Referee } from '../traffic/referee';
 import type { RequestLog } from '../traffic/request-log';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import type { Host } from './host';
@@ -32,6 +34,9 @@ export class MockingPeriod implements TrafficContext {
   /** The user's own. */
   readonly formats: readonly Format[];
   readonly inFlight = new InFlight(this);
+  readonly preflights = new Preflights();
+  readonly referee: Referee;
+  hasConcluded = false;
   contract: Contract | undefined;
   /** It was stopped with `save: false`. */
   isUnsaved = false;
@@ -39,6 +44,7 @@ export class MockingPeriod implements TrafficContext {
   readonly #stopper = new AbortController();
   readonly #end = deferred();
   #hasRecordedAnew = false;
+  #isAwaitingWrites = false;
 
   constructor(
     name: string,
@@ -61,6 +67,16 @@ export class MockingPeriod implements TrafficContext {
       name,
       routes,
       openRecording: (recordingName) => this.#openRecording(recordingName),
+    });
+    this.referee = new Referee({
+      onDeviation: settings.onDeviation,
+      rules: { baseUrl: settings.baseUrl, ignoredHeaders: this.#ignoredHeaders },
+      onFault({ explanation, turn }, exchange) {
+        if (exchange) exchange.fault ??= explanation;
+        else scenario.neverSent.push({ request: turn.message?.socket.request ?? turn.request, fault: explanation });
+        scenario.faults.push(explanation);
+      },
+      warn: (warning) => scenario.warn(warning),
     });
     this.setMode(settings.mode);
     scenario.folders.add(settings.recordingsDir);
@@ -130,8 +146,43 @@ export class MockingPeriod implements TrafficContext {
     this.#hasRecordedAnew ||= mode === 'record';
   }
 
+  get #ignoredHeaders(): Set<string> {
+    return new Set(this.settings.ignore?.headers?.map((name) => name.toLowerCase()));
+  }
+
+  /** The steps that this period was for are over. Judges what shows only in a whole run. */
+  async conclude(): Promise<void> {
+    if (this.hasConcluded) return;
+    this.hasConcluded = true;
+    const { scenario, polly } = this;
+    for (const capture of polly.recordings.flatMap(({ captures }) => captures))
+      if (capture.socket) capture.duringSteps = capture.socket.messages.length;
+    // After a failure, the writes that did not come are its consequence.
+    const isWhole = polly.mode === 'replay' && !scenario.hasFailed && !this.isUnsaved && scenario.faults.length === 0;
+    const own = isWhole ? polly.recordings.flatMap(({ ownConversation }) => ownConversation ?? []) : [];
+    this.#isAwaitingWrites = true;
+    await this.referee.conclude(own, this.#excuse());
+    this.#isAwaitingWrites = false;
+  }
+
+  /** Once a mock has answered a recorded request, the page may rightly take another way than it did. */
+  #excuse(): () => boolean {
+    const isMocked = ({ source, request, resourceType }: Exchange) =>
+      source !== 'replay' &&
+      this.settings.isRecordedType(resourceType) &&
+      this.polly.recordings.some(({ openPlayer }) => openPlayer?.has(request, this.polly.fieldReader));
+    let isExcused: boolean | undefined;
+    return () => (isExcused ??= this.rules.responseChanges.length > 0 || this.log.exchanges.some(isMocked));
+  }
+
   blame(fault: Explanation): void {
-    this.scenario.faults.push(fault);
+    // What a page sends while a write is awaited would have come after the scenario's end.
+    if (!this.#isAwaitingWrites) this.scenario.faults.push(fault);
+  }
+
+  acquit(fault: Explanation): void {
+    const { faults } = this.scenario;
+    if (faults.includes(fault)) faults.splice(faults.indexOf(fault), 1);
   }
 
   warn(warning: string | Explained): void {
@@ -194,6 +245,8 @@ export class MockingPeriod implements TrafficContext {
         warnOnce: (topic, message) => this.scenario.warnOnce(topic, message),
         keepsUnrecorded,
         dropsOwnIfEmpty: isRecordMode && !keepsUnrecorded && recording.replayed.size === 0,
+        needsFacts: this.settings.onDeviation === 'fail',
+        ignoredHeaders: this.#ignoredHeaders,
         isExpired: (entry) => isExpired(entry.recordedAt, polly.expiresIn),
         warn: (message) => this.scenario.warn(message),
       });

@@ -1,6 +1,7 @@
 import { helpLine } from '../base/package';
 import { messageOf } from '../base/text';
 import { ownerName } from '../har/format';
+import type { HttpRequest } from '../http/message';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
 import type { Mock } from '../mocks/mock';
 import type { Mode } from '../polly/options';
@@ -30,6 +31,8 @@ export class Scenario {
   /** Mocks that `stopMocking` dropped. `seeAllMocksUsed` still asks after them. */
   readonly stoppedMocks: Mock[] = [];
   readonly faults: Explanation[] = [];
+  /** Recorded writes whose absence fails the scenario, for its report. */
+  readonly neverSent: { request: HttpRequest; fault: Explanation }[] = [];
   name: ScenarioName | undefined;
   /** How many of the recordings are those of a suite's hooks, which a failure of the scenario does not take back. */
   hookRecordings = 0;

@@ -148,8 +148,9 @@ export class Session {
     const { save = true } = checkKeys("stopMocking's argument", options, ['save']);
     if (typeof save !== 'boolean') refuse('save', 'true or false', save);
     await this.#inTurn(async () => {
-      this.rules.lift();
       if (this.#period) this.#period.isUnsaved = !save;
+      await this.#period?.conclude();
+      this.rules.lift();
       await this.#stop('all');
     });
     if (!this.host.endsOnStop) return;
@@ -180,6 +181,7 @@ export class Session {
   conclude(): Promise<void> {
     return this.#inTurn(async () => {
       if (this.scenario.failedSave) throw this.scenario.failedSave;
+      await this.#period?.conclude();
       if (this.#period && this.scenario.faults.length === 0) await this.#save(this.#period, 'recorded');
       await this.#throwFailures();
     });
@@ -235,6 +237,7 @@ export class Session {
     const previous = this.#period;
     try {
       if (previous) {
+        await previous.conclude();
         await this.#settle(previous, 'recorded');
         this.#waiting = [];
         await this.#save(previous);

@@ -13,8 +13,16 @@ export function writeReport(scenario: Scenario, folder: string): string | undefi
   const file = path.join(folder, `${slug}_${createHash('md5').update(title).digest('hex').slice(0, 6)}.traffic.html`);
   try {
     const { renderReport } = require('../report/page') as typeof import('../report/page');
+    const now = Date.now();
+    const absent = scenario.neverSent.map((each) => ({
+      ...each,
+      error: 'none',
+      source: 'never sent',
+      startedAt: now,
+      endedAt: now,
+    }));
     mkdirSync(folder, { recursive: true });
-    writeFileSync(file, renderReport(title, log.exchanges, mask));
+    writeFileSync(file, renderReport(title, [...log.exchanges, ...absent], mask));
     return file;
   } catch (error) {
     scenario.warn(`The traffic report could not be written: ${messageOf(error)}`);

@@ -7,14 +7,15 @@ import { withCors } from '../mocks/cors';
 import { describeMock, type Rule } from '../mocks/mock';
 import type { Passage } from '../polly/passage';
 import { answerCalls, joinWithRest } from './batch-mocks';
+import { PageSocket } from './connections/page-socket';
+import { serverEndOf, watchLive } from './connections/sockets';
 import type { TrafficContext } from './context';
 import type { Outcome } from './decide';
 import type { Delivery } from './delivery';
+import { mayBeFarewell, missUnlessDropped } from './farewells';
 import { declinePrefetch } from './prefetches';
 import { replay, replaySocket } from './replay';
 import { changeResponse, replyWith } from './replies';
-import { PageSocket } from './connections/page-socket';
-import { serverEndOf, watchLive } from './connections/sockets';
 
 /** Gets the answer that `outcome` names, and gives it to the page. */
 export async function carryOut(outcome: Outcome, delivery: Delivery, context: TrafficContext): Promise<void> {
@@ -83,12 +84,17 @@ function answerOf(outcome: Outcome, delivery: Delivery, context: TrafficContext)
       return outcome.passage.finish('record', () => goLive(outcome.passage, delivery, context));
     case 'replay':
       return outcome.passage.finish('replay', () => replay(outcome.playback, outcome.passage, delivery, context));
+    case 'waved through':
+      exchange.attribute('mock', () => outcome.by);
+      return outcome.passage.finish('intercept', () => Promise.resolve(outcome.response));
     case 'declined prefetch':
       exchange.attribute('blocked', () => 'a prefetch, which the page does without');
       return outcome.passage.finish('intercept', () => declinePrefetch(exchange.request));
     case 'block':
     case 'miss': {
       exchange.attribute('blocked', () => 'onUnmatched');
+      if (outcome.kind === 'miss' && mayBeFarewell(exchange, context))
+        return missUnlessDropped(outcome.explanation, delivery, context);
       const error = outcome.kind === 'miss' ? new Explained(outcome.explanation) : new NetworkError('blockedbyclient');
       return outcome.passage.finish('intercept', () => Promise.reject(error));
     }
@@ -148,12 +154,19 @@ function isReadForIds(resourceType: string, { polly, settings }: TrafficContext)
   return polly.mode === 'record' && settings.followsValues && /^(document|script)$/.test(resourceType);
 }
 
-function startCapture(passage: Passage, delivery: Delivery, { clockOffset }: TrafficContext): void {
+function startCapture(
+  passage: Passage,
+  delivery: Delivery,
+  { clockOffset, preflights, hasConcluded }: TrafficContext,
+): void {
   delivery.capture = {
     request: passage.request,
     startedAt: Date.now(),
     sentAt: moment(),
     clockOffset,
+    preflightMs: delivery.exchange.preflightMs,
+    allowedHeaders: preflights.allowedFor(passage.request),
+    duringSteps: !hasConcluded,
     keepsFailures: passage.config.recordFailedRequests!,
     beforePersist: passage.listeners?.beforePersist,
   };

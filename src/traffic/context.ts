@@ -6,6 +6,8 @@ import type { PollyInstance } from '../polly/instance';
 import type { Contract } from '../schemas/contract';
 import type { Pages } from './connections/pages';
 import type { Exchange } from './exchange';
+import { Preflights } from './preflights';
+import { Referee } from './referee';
 import type { RequestLog } from './request-log';
 
 /** What the requests between one start of mocking and its stop have in common. */
@@ -18,6 +20,10 @@ export interface TrafficContext {
   contract: Contract | undefined;
   log: RequestLog;
   pages: Pages;
+  preflights: Preflights;
+  referee: Referee;
+  /** The scenario's steps are over, and what comes now is a hook's or a straggler. */
+  hasConcluded: boolean;
   /** Milliseconds that the page's clock is ahead of the real one. */
   clockOffset: number;
   /** Aborted when mocking stops. */
@@ -26,6 +32,8 @@ export interface TrafficContext {
   ended: Promise<void>;
   /** Fails the scenario. */
   blame(fault: Explanation): void;
+  /** Takes that back. */
+  acquit(fault: Explanation): void;
   warn(warning: string | Explained): void;
   /** One of the runner's hooks is running, whose calls format 1 did not record. */
   readonly isInHook: boolean;

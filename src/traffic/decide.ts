@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../http/message';
+import { NO_BODY, type HttpResponse } from '../http/message';
 import { requestLine } from '../http/url';
 import type { Explanation } from '../matching/explanation';
 import type { RequestView } from '../matching/request-view';
@@ -6,6 +6,7 @@ import { describeMock, type Answerer, type Call, type SocketServer } from '../mo
 import type { Passage } from '../polly/passage';
 import { isHotReload } from '../protocols/hot-reload';
 import { isRouterPrefetch } from '../protocols/next';
+import { reportIn } from '../protocols/telemetry';
 import type { Playback } from '../replay/playback';
 import { claimCalls, type MockedCalls } from './batch-mocks';
 import type { TrafficContext } from './context';
@@ -30,6 +31,7 @@ export type Outcome =
   | { kind: 'part mock'; mocked: MockedCalls; decideRest: (rest: RequestView) => Promise<Outcome> }
   | { kind: 'route'; response: HttpResponse }
   | { kind: 'live' | 'record' | 'block' | 'declined prefetch' | 'unrecorded socket'; passage: Passage }
+  | { kind: 'waved through'; passage: Passage; by: string; response: HttpResponse }
   | { kind: 'replay'; passage: Passage; playback: Playback }
   | { kind: 'miss'; passage: Passage; explanation: Explanation };
 
@@ -72,6 +74,9 @@ async function decideOn(
 
   // 4. `allow`, and what is never recorded.
   if (isPreflight || settings.allow?.matchConnection(view) || isHotReload(request)) return { kind: 'live', passage };
+  const report = settings.mutesTelemetry ? reportIn(request) : undefined;
+  if (report)
+    return { kind: 'waved through', passage, by: `telemetry: a report of ${report.sdk}`, response: report.answer };
   const isReplay = polly.mode === 'replay';
   if (isReplay && isRecordedType && context.isInHook && passage.recording().isOfFormat1) {
     const line = requestLine(request, settings.baseUrl);
@@ -92,6 +97,13 @@ async function decideOn(
   const playback = isReplay ? takePlayback(passage) : undefined;
   if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };
+  if (isReplay && !view.isSocket && passage.reader().isIgnored?.(request))
+    return {
+      kind: 'waved through',
+      passage,
+      by: 'ignore.requests',
+      response: { status: 204, headers: {}, body: NO_BODY },
+    };
   if (isReplay && settings.onUnmatched !== 'passthrough' && isPrefetch(request))
     return { kind: 'declined prefetch', passage };
 

@@ -18,6 +18,8 @@ export class Exchange {
   /** By `moment`: when the page sent it, and when it was given the answer. */
   readonly sentAt = moment();
   answeredAt: number | undefined;
+  /** How long before that its preflight came. */
+  preflightMs = 0;
   view: RequestView;
   endedAt: number | undefined;
   source: Source | undefined;

@@ -25,6 +25,11 @@ export class InFlight {
     const exchange = new Exchange(paused.request, paused.resourceType, paused.frame, context.formats);
     const settled = settlePreflightOrIcon(paused, exchange.view, context);
     if (settled) return settled.then(ignore, ignore);
+    const preflight = context.preflights.take(paused.request);
+    if (preflight) {
+      exchange.preflightMs = exchange.sentAt - preflight.at;
+      paused.request.announcedHeaders = preflight.headers;
+    }
     const delivery = new Delivery(exchange, paused, cookies, context);
     this.#deliveries.add(delivery);
     context.log.add(exchange);

@@ -31,7 +31,7 @@ export async function sendLive(
   if (!needsNode) return paused.send(want, isChanged ? request : undefined);
 
   const hasMoved = new URL(request.url).origin !== new URL(original.url).origin;
-  const keepsCookie = (!hasMoved && !paused.hidesCookies) || request.headers.cookie !== original.headers.cookie;
+  const keepsCookie = (!hasMoved && !original.cookiesWithheld) || request.headers.cookie !== original.headers.cookie;
   const addressed =
     hasMoved && request.headers.host === original.headers.host ? withHeader(request, 'host', '') : request;
   const sent = keepsCookie ? addressed : await withCookies(addressed, transport, paused.frame);

@@ -1,6 +1,8 @@
-import { NO_BODY, type HttpRequest } from '../http/message';
+import { ignore } from '../base/waiting';
+import { NO_BODY, NetworkError, type HttpRequest } from '../http/message';
 import { RequestView } from '../matching/request-view';
 import { announcedBy, preflightApproval } from '../mocks/cors';
+import { reportIn } from '../protocols/telemetry';
 import type { PausedRequest } from '../transports/transport';
 import type { TrafficContext } from './context';
 
@@ -18,7 +20,9 @@ export function settlePreflightOrIcon(
   const announced = announcedBy(request);
   if (announced) {
     if (rules.mocksPreflight(view) || polly.routes.intercepts(request, true)) return undefined;
-    return isSureToGoLive(announced, context) ? paused.pass() : paused.fulfil(preflightApproval(request));
+    context.preflights.note(request, announced);
+    if (!isSureToGoLive(announced, context)) return paused.fulfil(preflightApproval(request));
+    return polly.mode === 'record' ? passAndRead(paused, context) : paused.pass();
   }
   const isIcon =
     resourceType === 'other'
@@ -29,10 +33,19 @@ export function settlePreflightOrIcon(
   return isOffline ? paused.fulfil({ status: 404, headers: {}, body: NO_BODY }) : paused.pass();
 }
 
+async function passAndRead(paused: PausedRequest, { preflights, ended }: TrafficContext): Promise<void> {
+  const live = await paused.send('head').catch((error: NetworkError) => void paused.fail(error.reason).catch(ignore));
+  if (!live) return;
+  preflights.noteAnswer(paused.request, live.response);
+  await live.deliver();
+  await live.complete(ended);
+}
+
 function isSureToGoLive(announced: HttpRequest, { settings, rules, polly: { mode, routes } }: TrafficContext): boolean {
   const { allow, onUnmatched = 'passthrough' } = settings;
   const view = new RequestView(announced);
   if (rules.mayTake(view) || routes.intercepts(announced)) return false;
+  if (settings.mutesTelemetry && reportIn(announced) && !allow?.matchesRoute(view)) return false;
   if (mode === 'record' || (mode === 'passthrough' && onUnmatched === 'passthrough')) return true;
   return !settings.isRecordedType('xhr') || routes.letsThrough(announced) || allow?.matchesWholeRoute(view) === true;
 }

@@ -52,6 +52,8 @@ export async function replay(
     attribute(playback, recording, exchange);
   }
   for (const call of playback.calls) takeNotes(call, recording, exchange, context);
+  const held = context.referee.take(playback.calls, exchange, exchange.sentAt - exchange.preflightMs);
+  if (held) await held;
   if (playback.staysPending) return delivery.leavePending();
 
   const { entries } = playback;
@@ -80,6 +82,7 @@ export async function replaySocket(
   checkExpiry(playback, passage, context);
   attribute(playback, recording, exchange);
   takeNotes(playback.calls[0]!, recording, exchange, context);
+  void context.referee.take(playback.calls, exchange, exchange.sentAt);
   if (playback.staysPending) return delivery.leavePending();
   await passage.config.timing?.(timeToHead(playback.entries[0]!));
   serveRecordedSocket(playback, end, stageOf(playback, passage, exchange, context), [
@@ -96,6 +99,7 @@ function timeToHead({ har }: Entry): number {
 function stageOf({ calls }: Playback, passage: Passage, exchange: Exchange, context: TrafficContext) {
   return {
     pace: passage.config.timing ?? undefined,
+    onCall: (call: Call, sentAt: number) => void context.referee.take([call], exchange, sentAt),
     onGivenUp(turn: Turn) {
       const what = `a message on ${calls[0]!.question.request.url}`;
       context.noteLater(exchange, wentOnWithout(turn, what, passage.recording(), context, turn.isWrite));

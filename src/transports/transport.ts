@@ -28,8 +28,6 @@ export interface PausedRequest {
   resourceType: string;
   /** Whether `send` takes a changed request, and holds the response back until it is delivered or replaced. */
   canChange: boolean;
-  /** The browser will add a `Cookie` header that `request` does not show. */
-  hidesCookies?: boolean;
   /** Once it has gone live: the credentials that the browser added by itself, where it tells. */
   authorization?: string;
   /** The frame that asked, for `Transport.cookies`. */

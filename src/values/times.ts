@@ -62,3 +62,28 @@ export function offsetFromNow(time: Time, clock: Clock): number | undefined {
   const offset = Math.round((time.ms - clock.now) / OFFSET_STEP) * OFFSET_STEP;
   return Math.abs(offset) <= LONGEST_OFFSET && isNow(time, clock, offset) ? offset : undefined;
 }
+
+export const HTTP_DATE = /[A-Z][a-z]{2}, \d\d [A-Z][a-z]{2} \d{4} \d\d:\d\d:\d\d GMT/;
+
+/** The times that a text has, in ISO's form or as numbers. */
+export function timesIn(text: string): number[] {
+  const found = text.match(new RegExp(`${ISO_TIME.source}|(?<![\\w.])${EPOCH_TIME.source}(?!\\w)`, 'g')) ?? [];
+  return found.map((each) => parseTime(each)!.ms);
+}
+
+/** The time in a text that is nothing else, and a way to write another in the same format and zone. */
+export function movableTime(text: string): { ms: number; movedBy(ms: number): string } | undefined {
+  if (HTTP_DATE.exec(text)?.[0] === text)
+    return { ms: Date.parse(text), movedBy: (by) => new Date(Date.parse(text) + by).toUTCString() };
+  const time = parseTime(text);
+  if (time?.format === 'iso') {
+    const onTheDial = Date.parse(`${text.slice(0, 10)}T${text.slice(11, 19)}Z`);
+    const movedBy = (by: number) =>
+      new Date(onTheDial + by).toISOString().slice(0, 19).replace('T', text[10]!) + text.slice(19);
+    return { ms: time.ms, movedBy };
+  }
+  const unit = time && { seconds: 1000, milliseconds: 1, microseconds: 0.001 }[time.format as string];
+  return time && unit
+    ? { ms: time.ms, movedBy: (by) => text.replace(/^\d+/, (whole) => String(Number(whole) + Math.round(by / unit))) }
+    : undefined;
+}

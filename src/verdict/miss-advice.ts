@@ -1,13 +1,25 @@
+import { escapeRegExp } from '../base/text';
+import type { HttpRequest } from '../http/message';
 import type { Difference } from '../matching/difference';
+import { Verbatim } from '../matching/explanation';
 import { isOperationField } from '../protocols/all';
+import { isRead } from '../protocols/calls';
+import { isFrame } from '../protocols/frames';
+import { reportIn } from '../protocols/telemetry';
 import type { Closest } from '../replay/closest';
+import { roleOf } from '../values/field-names';
+import { breaksIn } from '../values/randomness';
+import { addressOf, ignoringField, quoted, ruleNamesIn, specFor } from './option-text';
 
 export const RECORD_AGAIN = 'record again with MOCK_MODE=record';
 /** A request that differs in more fields than this is another request. */
 const MOST_TO_IGNORE = 4;
+/** Keeps a pattern for the parts of a typed text short enough to read. */
+const MOST_PARTS = 30;
 
 /** The fix that fits how a request differs from the closest entry. */
-export function adviceOn({ differences, cause }: Closest): string {
+export function adviceOn(closest: Closest, baseUrl?: string): string {
+  const { differences, cause, sent } = closest;
   const fields = differences.map(({ field }) => field);
   const origin = differences.find(({ field }) => field === 'origin');
   const ifChanged = `If the request has changed for good, ${RECORD_AGAIN}.`;
@@ -37,21 +49,61 @@ export function adviceOn({ differences, cause }: Closest): string {
   if (fields.some((field) => field.startsWith('headers.'))) {
     return `If the header does not matter, leave it out with matchRequestsBy: { headers: { exclude } }. Otherwise ${RECORD_AGAIN}.`;
   }
+  if (differences.length > 0 && differences.every(isBuiltAnew) && !isFrame(sent)) {
+    const option = ignoringField(...fields) ?? `ignore: { requests: [${specFor(sent, baseUrl)}] }`;
+    return `If the page makes this anew in each run, as it does a zip, no recording can match them: set ${option}. Otherwise ${RECORD_AGAIN}.`;
+  }
+  const onPart = differences.length > 0 ? adviceOnPartOfAWord(closest, baseUrl) : undefined;
+  if (onPart) return onPart;
   if (fields.includes('body') || fields.length > MOST_TO_IGNORE || fields.some(isOperationField)) return ifChanged;
   if (cause === 'choice') return `The recording has different answers for different values there. ${ifChanged}`;
-  const namesIn = (part: string) => [
-    ...new Set(
-      fields
-        .filter((field) => field.startsWith(`${part}.`))
-        .map((field) => field.slice(part.length + 1).replace(/^#\d+\.|#\d+/g, ''))
-        // In a body whose fields go by numbers, a number is a name and no index.
-        .map((name) => (/^[\d.]+$/.test(name) ? name : name.replace(/(?<=\.)\d+(?=\.)/g, '*'))),
-    ),
-  ];
-  const parts = ['query', 'body'].filter((part) => namesIn(part).length > 0);
-  const rule = parts.map((part) => `${part}: [${namesIn(part).map(quoted).join(', ')}]`).join(', ');
-  const names = parts.flatMap(namesIn);
-  return `If ${names.join(' and ')} ${names.length > 1 ? 'change' : 'changes'} on every run, set ignore: { ${rule} }. Otherwise ${RECORD_AGAIN}.`;
+  if (differences.some(isWhatAUserTyped)) return ifChanged;
+  const names = ['query', 'body'].flatMap((part) => ruleNamesIn(part, fields));
+  return `If ${names.join(' and ')} ${names.length > 1 ? 'change' : 'changes'} on every run, set ${ignoringField(...fields)}. Otherwise ${RECORD_AGAIN}.`;
+}
+
+/** With a search term or a title ignored, the page would get the answer to another one. */
+function isWhatAUserTyped({ field, expected, actual }: Difference): boolean {
+  const areWords = [expected, actual].every(
+    (value) => typeof value === 'string' && /^[\p{L}\s]*$/u.test(value) && breaksIn(value) < 2,
+  );
+  return roleOf(field) === 'chosen' || areWords;
+}
+
+/** A search that waits for a pause in the typing fires for a part of the word if the machine is slow. */
+function adviceOnPartOfAWord({ differences, sent }: Closest, baseUrl: string | undefined): string | undefined {
+  const [{ field, expected, actual }] = differences as [Difference];
+  const [part, ...path] = field.split('.');
+  if (differences.length > 1 || typeof expected !== 'string' || typeof actual !== 'string' || isFrame(sent))
+    return undefined;
+  if (
+    path.length === 0 ||
+    !actual ||
+    !expected.startsWith(actual) ||
+    !isWhatAUserTyped(differences[0]!) ||
+    !isRead(sent)
+  )
+    return undefined;
+  const parts = [...expected]
+    .slice(0, -1)
+    .map((_, index, letters) => escapeRegExp(letters.slice(0, index + 1).join('')));
+  const pattern = String(new RegExp(`^(${parts.slice(0, MOST_PARTS).join('|')})$`));
+  const spec = path.reduceRight(
+    (inner, key) => `{ ${/^[a-z_]\w*$/i.test(key) ? key : quoted(key)}: ${inner} }`,
+    pattern,
+  );
+  return (
+    'The page asked for a part of what was typed, as it does when typing is slow. To leave such requests unanswered, ' +
+    `put this before the typing: I.holdRequests({ url: ${quoted(addressOf(sent, baseUrl))}, ${part}: ${spec} }).`
+  );
+}
+
+/** A zip or an image that the page builds has the time in it, so it differs again after each recording. */
+function isBuiltAnew({ field, expected, actual }: Difference): boolean {
+  const isBytes = (value: unknown) =>
+    value instanceof Verbatim ? value.text.includes('checksum') : typeof value === 'string' && /[\0-\x08]/.test(value);
+  const isOpaque = (value: unknown) => field === 'body' && /^[\w+/=-]{16,}$/.test(String(value));
+  return field.startsWith('body') && [expected, actual].every((value) => isBytes(value) || isOpaque(value));
 }
 
 /** For paths that differ in one segment, which has a digit in both. */
@@ -64,6 +116,8 @@ function patternOf({ field, expected, actual }: Difference): string | undefined 
   return isId ? now.with(index, ':id').join('/') : undefined;
 }
 
-function quoted(text: string): string {
-  return `'${text.replace(/['\\]/g, '\\$&')}'`;
+/** Undefined for a request that is no report of a known SDK. */
+export function adviceOnReport(request: HttpRequest): string | undefined {
+  const sdk = reportIn(request)?.sdk;
+  return sdk && `This is a report of ${sdk}, which differs in every run. Set telemetry: 'mute'.`;
 }

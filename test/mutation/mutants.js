@@ -189,4 +189,6 @@ export const HARMLESS_EDITS = {
 };
 
 /** Each fails live and passes in replay, since no recording tells it from a harmless edit. */
-export const UNCAUGHT_BUGS = {};
+export const UNCAUGHT_BUGS = {
+  account: { 'a wrong password': ['password: field.value', 'password: field.value.toUpperCase()'] },
+};

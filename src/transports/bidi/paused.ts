@@ -14,9 +14,9 @@ import {
   type HttpResponse,
 } from '../../http/message';
 import { splitUrl } from '../../http/url';
-import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { unlessGone, type Channel } from '../channel';
 import { exactBody } from '../decoded-body';
+import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { observed } from '../observed';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { describeContext, storeCookies } from './contexts';
@@ -50,7 +50,6 @@ export class BidiRequest implements PausedRequest {
   readonly resourceType: string;
   readonly frame: string | undefined;
   readonly canChange = false;
-  readonly hidesCookies: boolean;
 
   constructor(
     private readonly link: BidiLink,
@@ -60,7 +59,7 @@ export class BidiRequest implements PausedRequest {
     this.request = { method, url: url.replace(/#.*/, ''), headers: toRequestHeaders(fromBidiHeaders(headers)) };
     this.resourceType = resourceTypeOf(event);
     this.frame = event.context ?? undefined;
-    this.hidesCookies = isChromiums(event);
+    if (isChromiums(event)) this.request.cookiesWithheld = true;
   }
 
   /** Fills in what the event leaves out. */
@@ -68,7 +67,7 @@ export class BidiRequest implements PausedRequest {
     await this.#readBody();
     const { headers, url } = this.request;
     // Chromium's event shows the headers as the page wrote them, before the browser added Origin and Cookie.
-    if (!this.hidesCookies || headers.origin || !/^(xhr|font|script)$/.test(this.resourceType)) return;
+    if (!this.request.cookiesWithheld || headers.origin || !/^(xhr|font|script)$/.test(this.resourceType)) return;
     const page = headers.referer || (this.frame && (await describeContext(this.link.channel, this.frame))?.url);
     const { origin } = splitUrl(page || url);
     if (origin && origin !== splitUrl(url).origin) headers.origin = origin;

@@ -54,7 +54,7 @@ for (const [config, message] of [
   [{ resourceTypes: ['images'] }, /must be one of xhr, fetch, document/],
   [{ onUnmatched: 'error' }, /must be passthrough, block, fail or a reply/],
   [{ onUnmatched: { status: 99 } }, /from 200 to 599/],
-  [{ ignore: { headers: [] } }, /Valid keys: query, body/],
+  [{ ignore: { cookies: [] } }, /Valid keys: query, body/],
   [{ origins: { api: 'localhost:4000' } }, /origins.api must be an absolute URL/],
   [{ redact: { values: ['abc'] } }, /4 characters or more/],
   [{ expiresIn: '3 fortnights' }, /a duration such as/],

@@ -42,7 +42,12 @@ for (const [recorded, replayed, expected] of [
   test(`recorded as ${recorded}, ${replayed} gets the state that it has reached`, async () => {
     const { record, replay, run, warnings } = shop();
     await record(() => run(recorded));
-    assert.deepEqual([await replay(() => run(replayed)), warnings], [expected, []]);
+    assert.equal(await replay(() => run(replayed)), expected);
+    const neverSent = replayed.includes('tea') ? [] : ['Deviation: POST /items was never sent'];
+    assert.deepEqual(
+      warnings.map((warning) => warning.split('\n')[0]),
+      neverSent,
+    );
   });
 }
 

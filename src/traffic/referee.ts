@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getOrAdd } from '../base/collections';
+import { moment } from '../base/moment';
+import { Turn } from '../conversation/turn';
+import { Explained } from '../matching/explanation';
+import type { Settings } from '../options/settings';
+import { Conversation } from '../replay/conversation';
+import type { Call } from '../replay/playback';
+import { LATE_MS } from '../replay/progress';
+import type { Deviation, Sending } from '../verdict/deviation';
+import { Judge, type JudgeRules } from '../verdict/judge';
+import { Exchange } from './exchange';
+
+/** The longest that a scenario's end waits for a write, however late it was recorded. */
+const LONGEST_WAIT_MS = 5000;
+
+export interface RefereeOptions {
+  onDeviation: Settings['onDeviation'];
+  rules: JudgeRules;
+  /** `exchange` is absent for a write that never came. */
+  onFault(deviation: Deviation, exchange: Exchange | undefined): void;
+  warn(warning: Explained): void;
+}
+
+/** Has what is replayed in one mocking period judged, and does with each deviation what `onDeviation` says. */
+export class Referee {
+  readonly #judges = new Map<Conversation, Judge>();
+  readonly #exchanges = new WeakMap<Sending, Exchange>();
+  readonly #told = new Set<string>();
+
+  constructor(private readonly options: RefereeOptions) {}
+
+  /** Takes the calls of a request or a message as they are given their turns. Resolves when the answer may go out. */
+  take(calls: Call[], exchange: Exchange, sentAt: number): Promise<void> | undefined {
+    const { onDeviation } = this.options;
+    if (onDeviation === 'ignore') return undefined;
+    let holdMs = 0;
+    const sendings = calls.map((call) => {
+      const judge = this.#judgeOf(call.conversation);
+      const { sending, deviations } = judge.take(call, sentAt);
+      this.#exchanges.set(sending, exchange);
+      for (const deviation of deviations) this.#tell(deviation);
+      // A suite that only wants warnings keeps its timing.
+      if (onDeviation === 'fail') holdMs = Math.max(holdMs, judge.holdMsFor(sending.turn));
+      return sending;
+    });
+    const noteAnswered = () => sendings.forEach((sending) => (sending.answeredAt = moment()));
+    return holdMs > 0 ? sleep(holdMs).then(noteAnswered) : void noteAnswered();
+  }
+
+  /**
+   * Judges the run as a whole. `own` are the conversations whose writes are all due; the page is given a moment for
+   * those, as a scenario's last step may still be taking effect. `isExcused` tells a write that something else has taken.
+   */
+  async conclude(own: Conversation[], isExcused: (turn: Turn) => boolean): Promise<void> {
+    if (this.options.onDeviation === 'ignore') return;
+    const overdueOf = (judge: Judge) =>
+      own.includes(judge.conversation) ? judge.overdue.filter((turn) => !isExcused(turn)) : [];
+    for (const conversation of own) {
+      const judge = this.#judgeOf(conversation);
+      const overdue = overdueOf(judge);
+      if (overdue.length === 0) continue;
+      const { turns, progress } = conversation;
+      const [first] = overdue as [Turn];
+      // A write that a timer makes once is due as long after the last request as it was then.
+      const previous = turns.findLast((turn) => turn.sentAt < first.sentAt && progress.hasCome(turn));
+      const ms = Math.min(first.sentAt - (previous?.sentAt ?? first.sentAt) + LATE_MS, LONGEST_WAIT_MS);
+      await progress.until(ms, () => overdue.every((turn) => progress.hasCome(turn)), new AbortController().signal);
+    }
+    for (const judge of this.#judges.values())
+      for (const deviation of judge.conclude(overdueOf(judge))) this.#tell(deviation);
+  }
+
+  #judgeOf(conversation: Conversation): Judge {
+    return getOrAdd(this.#judges, conversation, () => new Judge(conversation, this.options.rules));
+  }
+
+  #tell(deviation: Deviation): void {
+    const { topic, explanation, sending, isUnsure } = deviation;
+    const exchange = sending && this.#exchanges.get(sending);
+    const fails = this.options.onDeviation === 'fail' && !isUnsure;
+    if (!fails || this.#told.has(topic)) exchange?.note(explanation.headline);
+    if (this.#told.has(topic)) return;
+    this.#told.add(topic);
+    if (fails) this.options.onFault(deviation, exchange);
+    else this.options.warn(new Explained(explanation));
+  }
+}

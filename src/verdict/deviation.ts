@@ -1,0 +1,80 @@
+import { shorten } from '../base/text';
+import { Turn } from '../conversation/turn';
+import type { Explanation } from '../matching/explanation';
+import { describeCall } from './describe-call';
+import { RECORD_AGAIN } from './miss-advice';
+import { quoted, specFor } from './option-text';
+
+/** A request that got a recorded answer, though the backend might have answered it otherwise. */
+export interface Deviation {
+  /** The recorded request that it is about. */
+  turn: Turn;
+  /** Absent for a write that never came. */
+  sending?: Sending;
+  /** Equal for deviations that have one cause, of which only the first is told. */
+  topic: string;
+  explanation: Explanation;
+  /** The recording lacks the facts to be sure, so this is a warning whatever the options say. */
+  isUnsure?: boolean;
+}
+
+/** A request or a message of this run that replay has answered. Times are by `moment`. */
+export interface Sending {
+  turn: Turn;
+  sentAt: number;
+  answeredAt?: number;
+  /** The recording had no turn left for it. */
+  isSurplus: boolean;
+  idempotencyKey: string | undefined;
+}
+
+export interface Wording {
+  /** Follows the request's line. */
+  headline: string;
+  recorded: string;
+  happened: string;
+  likelyBug: string;
+  /** The one option that accepts it, as it is written in a config. */
+  option: string;
+  /** Whether recording again helps, if the page is right. */
+  canRecord?: boolean;
+}
+
+/** Makes the deviations of one conversation. */
+export class Deviations {
+  constructor(private readonly baseUrl: string | undefined) {}
+
+  line({ request, entry, message }: Turn): string {
+    const line = describeCall(request, this.baseUrl);
+    return message ? `${shorten(line, 160)} on ${entry.request.url}` : line;
+  }
+
+  of(about: Sending | Turn, topic: string, wording: Wording): Deviation {
+    const { headline, recorded, happened, likelyBug, option, canRecord = true } = wording;
+    const [turn, sending] = about instanceof Turn ? [about] : [about.turn, about];
+    const fix = canRecord ? `${RECORD_AGAIN}, or set` : 'set';
+    const explanation: Explanation = {
+      headline: `Deviation: ${this.line(turn)} ${headline}`,
+      facts: [
+        ['recorded', recorded],
+        ['this run', happened],
+      ],
+      advice: `${likelyBug} If the page is right, ${fix} ${option}.`,
+      quotes: turn.request,
+    };
+    return { turn, sending, topic, explanation };
+  }
+
+  /** The option that frees a request from all checks. */
+  ignoring({ request, entry, message }: Turn): string {
+    return `ignore: { requests: [${specFor(message ? entry.request : request, this.baseUrl)}] }`;
+  }
+
+  asRead({ request }: Turn): string {
+    return `reads: [${specFor(request, this.baseUrl)}]`;
+  }
+}
+
+export function ignoringHeader(name: string): string {
+  return `ignore: { headers: [${quoted(name)}] }`;
+}
