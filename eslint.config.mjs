@@ -17,6 +17,7 @@ const LAYERS = [
   'recording',
   'renewal',
   'verdict',
+  'test-values',
   'replay',
   'conversation',
   'har',
@@ -83,6 +84,12 @@ export default typescript.config(
     rules: { '@typescript-eslint/no-namespace': 'off', '@typescript-eslint/no-empty-object-type': 'off' },
   },
   ...layerRules,
+  {
+    files: ['test/existing/suites/**'],
+    languageOptions: {
+      globals: { ...globals.mocha, BeforeSuite: true, AfterSuite: true, browser: true, expect: true, $: true },
+    },
+  },
   {
     files: ['test/**', 'examples/**', 'bench/**'],
     languageOptions: { globals: { ...globals.browser, ...codeceptGlobals } },

@@ -16,6 +16,8 @@ interface Flags {
   fix?: boolean;
   force?: boolean;
   write?: boolean;
+  export?: string;
+  run?: string[];
   openapi?: string;
   keep?: string[];
   redact?: string[];
@@ -121,7 +123,15 @@ program
   .command('prune')
   .description('list what the last whole, green, unfiltered run did not use')
   .option('--write', 'delete it')
-  .action(action(async (folder, { write }) => (await import('./prune.js')).prune(folder, write ?? false)));
+  .option('--export <file>', "save what this machine's last run or shard used, and do nothing else")
+  .option('--run <file>', 'go by such files instead, one for each shard (repeatable)', repeated)
+  .action(
+    action(async (folder, flags) =>
+      flags.export
+        ? (await import('./runs.js')).exportRun(folder, flags.export)
+        : (await import('./prune.js')).prune(folder, flags.write ?? false, flags.run),
+    ),
+  );
 
 // A reader such as `head` may leave before the output ends.
 process.stdout.on('error', () => process.exit());

@@ -1,27 +1,23 @@
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { rm, rmdir } from 'node:fs/promises';
 import path from 'node:path';
 import { displayPath } from '../base/read-file';
 import { count } from '../base/text';
 import { ignore } from '../base/waiting';
 import { replaceFile, withLock } from '../base/write-file';
-import { entryIdentity, titleInOwner, type HarEntry } from '../har/format';
-import { readLastRun, type LastRun } from '../recording/last-run';
+import { SERVER_RECORDING, entryIdentity, titleInOwner, type HarEntry } from '../har/format';
+import type { LastRun } from '../recording/last-run';
 import { sharedBodyOf, unusedBodies } from '../har/shared-bodies';
 import { serialiseHar } from '../har/write-har';
 import { Redactor } from '../secrets/redactor';
 import type { Outcome } from './command';
 import { recordingsIn } from './folder';
+import { runsFor } from './runs';
 
-export async function prune(folder: string, write: boolean): Promise<Outcome> {
+export async function prune(folder: string, write: boolean, runFiles: string[] = []): Promise<Outcome> {
   const stored = [...recordingsIn(folder)];
-  const run = readLastRun(folder);
-  if (!run || run.unfit) {
-    const cause = run
-      ? `The last run cannot tell what is unused: ${run.unfit}.`
-      : `No CodeceptJS run has used ${displayPath(folder)} on this machine, nor has one of WebdriverIO or Playwright Test.`;
-    throw new Error(`${cause} Run the whole suite until it passes, with no filter, then prune.`);
-  }
+  const runs = runsFor(folder, runFiles);
+  const excused = runs.flatMap((run) => run.excused);
   const recordings: { name: string; file: string }[] = [];
   const entries: { name: string; file: string; entry: number; request: string }[] = [];
   const passedOver: string[] = [];
@@ -31,19 +27,19 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
   for (const { name, file, har, error } of stored) {
     const real = realpathSync(file);
     const all = har?.entries.map((entry) => entry.har) ?? [];
-    if (run.usedWhole.includes(real)) {
+    if (name === SERVER_RECORDING || runs.some(({ usedWhole }) => usedWhole.includes(real))) {
       keepBodiesOf(all);
       continue;
     }
-    const used = run.used[real];
-    // A file that the run did not open, and that changed while it ran, may be another run's.
-    const isNewer = () => statSync(file).mtimeMs > (used ? run.endedAt : run.startedAt);
+    const users = runs.filter((run) => run.used[real]);
+    const used = users.length > 0 ? users.map((run) => run.used[real]!) : undefined;
+    const isNewer = () => (used ? users : runs).some((run) => run.hasChanged(file));
     if (!har || isNewer()) {
       keepBodiesOf(all);
       passedOver.push(error ?? `${displayPath(file)} has changed since the run.`);
       continue;
     }
-    const kept = new Set(all.filter(keeper(run, used)));
+    const kept = new Set(all.filter(keeper(excused, used)));
     keepBodiesOf(kept);
     if (kept.size === har.entries.length && used) continue;
     if (kept.size === 0) recordings.push({ name, file: displayPath(file) });
@@ -65,7 +61,9 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
       await rmdir(empty).catch(ignore);
   }
   // An unreadable recording may need any of them.
-  const bodies = stored.every(({ har }) => har) ? unusedBodies(folder, usedBodies, run.endedAt) : [];
+  const bodies = stored.every(({ har }) => har)
+    ? unusedBodies(folder, usedBodies, Math.min(...runs.map(({ endedAt }) => endedAt)))
+    : [];
   if (write) for (const body of bodies) await rm(body);
   const found = `${count(recordings.length, 'recording')} and ${count(entries.length, 'entry', 'entries')}${bodies.length > 0 ? `, and ${count(bodies.length, 'shared body', 'shared bodies')}` : ''}`;
   const summary =
@@ -86,13 +84,14 @@ export async function prune(folder: string, write: boolean): Promise<Outcome> {
   };
 }
 
-function keeper({ excused }: LastRun, used: LastRun['used'][string] | undefined): (entry: HarEntry) => boolean {
-  const replayed = new Set(used?.entries);
+function keeper(excused: string[], used: LastRun['used'][string][] = []): (entry: HarEntry) => boolean {
+  const replayed = new Set(used.flatMap(({ entries }) => entries));
   return (entry) => {
     const owner = entry._scenario;
-    if (replayed.has(entryIdentity(entry)) || used?.owners.includes(owner ?? '')) return true;
+    if (replayed.has(entryIdentity(entry)) || used.some(({ owners }) => owners.includes(owner ?? ''))) return true;
     // An entry of no scenario, or of a suite's hook, could be needed by any that did not get to show it.
-    if (owner === undefined || / all\)( #\d+)?$/.test(titleInOwner(owner))) return excused.length > 0;
+    if (owner === undefined || / all\)( #\d+)?$|^\((setup|teardown|worker)/.test(titleInOwner(owner)))
+      return excused.length > 0;
     return excused.includes(titleInOwner(owner)) || excused.includes(owner.replace(/: .*/s, ': *'));
   };
 }

@@ -135,6 +135,7 @@ export function fieldReader(
     const { origin, path, query } = splitUrl(isExact ? request.url : steadyUrl(request.url));
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
+    if (given.caller) fields.values.set('caller', given.caller);
     const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
     if (query) addContent(fields, 'query', query, placeOfQuery(request.url), ignored);
     for (const [name, value] of Object.entries(request.headers)) {

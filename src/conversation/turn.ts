@@ -194,6 +194,7 @@ export function turnsOf(entries: Entry[], moveOf: (entry: Entry) => OriginMove |
   for (const turn of turns) {
     turn.formats = formats;
     turn.isIgnored = read.isIgnored?.(turn.message ? turn.message.socket.request : turn.request) ?? false;
+    turn.isIgnored ||= turn.entry.har._lent === true;
     if (!turn.message && read.isListedRead?.(turn.request)) turn.markAsRead();
   }
   for (const turn of postedReadsAmong(turns, read)) turn.markAsRead();

@@ -117,6 +117,7 @@ export class Entry {
   #readRequest(): HttpRequest {
     const { method, url, headers, postData, bodySize } = this.har.request;
     const request: HttpRequest = {
+      ...(this.har._caller && { caller: this.har._caller }),
       method: (method || 'GET').toUpperCase(),
       url: this.isSocket ? url.replace(/^http/i, 'ws') : url,
       headers: toRequestHeaders(readHeaders(headers)),

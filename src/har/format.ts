@@ -1,4 +1,4 @@
-import type { Header } from '../http/message';
+import type { Caller, Header, HttpRequest } from '../http/message';
 
 /** Raised with each change that an older release could not ignore. test/fixtures/formats keeps a recording of every version. */
 export const FORMAT_VERSION = 2;
@@ -6,6 +6,9 @@ export const FORMAT_VERSION = 2;
 export const DEFAULT_FOLDER = 'data/requests';
 /** Polly's name for the file in each recording's folder. */
 export const FILE_NAME = 'recording.har';
+
+/** Of the calls that the app's server makes for no test. */
+export const SERVER_RECORDING = '(server)';
 
 export type Origins = Record<string, string>;
 
@@ -15,6 +18,10 @@ export interface HarEntry {
   _order?: number;
   /** Who recorded the entry. */
   _scenario?: string;
+  /** Absent for the page. */
+  _caller?: HttpRequest['caller'];
+  /** It is from an earlier test's login, which this test makes only when it runs first. */
+  _lent?: boolean;
   /** The named origins at the time. */
   _origins?: Origins;
   /** Milliseconds into its scenario. Entries with these replay by what led to them, and those without by count. */
@@ -83,7 +90,34 @@ export interface HarContent {
   _missing?: string;
 }
 
+/** What tells apart tests that have the same title. */
+export interface Identity {
+  file?: string;
+  suite?: string;
+  /** With what looks like a tag. */
+  title?: string;
+  project?: string;
+  worker?: number;
+}
+
+/** What a test's code made up or was handed: by when, then by where, each in the order that it came. Null is not kept. */
+export type TestValues = Record<string, Record<string, unknown[]>>;
+
+/** What holds for all the entries of one `_scenario`. */
+export interface OwnerNotes {
+  /** Whose they are. Several got the same answers. */
+  for?: Identity[];
+  /** Whose requests were recorded. Absent for the page's alone. */
+  callers?: Caller[];
+  /** The tests that follow in a serial suite go on in this recording, as they share a socket. */
+  spansSuite?: boolean;
+  values?: TestValues;
+}
+
+export type Owners = Record<string, OwnerNotes>;
+
 export interface HarLog {
+  _owners?: Owners;
   _recordingName?: string;
   _formatVersion?: number;
   version?: string;
@@ -98,7 +132,7 @@ export function ownerName(title: string | undefined, start: number): string | un
 }
 
 export function titleInOwner(owner: string): string {
-  return owner.replace(/ \(start \d+\)$/, '');
+  return owner.replace(/( \(start \d+\))?( \(only for .*\))?$/s, '');
 }
 
 /** Tells an entry from the others in its file, across reads. */

@@ -25,6 +25,7 @@ export function toHarEntry(
   time: number,
 ): HarEntry {
   const entry = {
+    ...(request.caller && { _caller: request.caller }),
     startedDateTime: new Date(startedAt).toISOString(),
     time,
     request: toHarRequest(request),

@@ -8,17 +8,21 @@ import { FORMAT_VERSION, type HarEntry, type HarLog } from './format';
 const PIECE_LENGTH = 64 * 1024;
 
 /** `log` is the file's old one, if any: what other tools or people added to it stays. */
-export function* serialiseHar(name: string, entries: HarEntry[], log?: HarLog): Generator<string> {
+export function* serialiseHar(name: string, entries: HarEntry[], log?: Partial<HarLog>): Generator<string> {
   const ordered = inFileOrder(entries);
   const unanswered = ordered.filter(({ _unanswered }) => _unanswered);
+  const owners = new Set(entries.map(({ _scenario = '' }) => _scenario));
+  const { _owners, ...rest } = log ?? {};
+  const notes = Object.entries(_owners ?? {}).filter(([owner]) => owners.has(owner));
   const written: HarLog = {
-    ...log,
+    ...rest,
     _recordingName: name,
     _formatVersion: FORMAT_VERSION,
     version: '1.2',
     creator: { name: 'codeceptjs-mock-request', version: ourVersion() },
     entries: ordered.filter(({ _unanswered }) => !_unanswered),
     _unanswered: unanswered.length > 0 ? unanswered : undefined,
+    _owners: notes.length > 0 ? Object.fromEntries(notes.sort(([a], [b]) => byText(a, b))) : undefined,
   };
   let size = 0;
   for (const piece of inPieces({ log: written })) {

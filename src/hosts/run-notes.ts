@@ -1,12 +1,13 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { entryIdentity } from '../har/format';
-import { writeLastRun, type LastRun } from '../recording/last-run';
+import { writeLastRun, type LastRun, type Shard } from '../recording/last-run';
 import type { Scenario, ScenarioName } from '../session/scenario';
 
 /** What one scenario or one worker has to tell `prune`. */
 export interface RunNote {
   folders?: string[];
   unfit?: string;
+  shard?: Shard;
   excused?: string[];
   harFiles?: string[];
   used?: { file: string; entries: string[]; owners: string[] }[];
@@ -19,15 +20,15 @@ export interface RunNote {
 export const FILTERED = 'it was filtered';
 
 export function noteOf(
-  { recordings, folders, name, hasFailed, hasGoneLive, harFiles }: Scenario,
+  { recordings, folders, name, hasFailed, hasGoneLive, isPartial, harFiles }: Scenario,
   defaultFolder: string,
 ): RunNote {
   return {
     folders: [defaultFolder, ...folders],
     harFiles,
     unfit: hasFailed ? 'a scenario failed' : undefined,
-    ...(hasGoneLive && name && excusing([name])),
-    used: recordings.map(({ file, options: { owner }, replayed, captures }) => ({
+    ...((hasGoneLive || (isPartial && recordings.some(({ file }) => existsSync(file)))) && name && excusing([name])),
+    used: recordings.map(({ file, owner, replayed, captures }) => ({
       file,
       entries: [...replayed.keys()].map(({ har }) => entryIdentity(har)),
       owners: captures.length > 0 ? [owner ?? ''] : [],
@@ -44,6 +45,7 @@ export function writeRun(notes: RunNote[], startedAt: number, hasPassed: boolean
   const run: LastRun = {
     startedAt,
     endedAt: Date.now(),
+    shard: notes.find(({ shard }) => shard)?.shard ?? shardInArguments(),
     used: {},
     usedWhole: notes.flatMap(({ harFiles = [] }) => harFiles.filter(existsSync).map((file) => realpathSync(file))),
     excused: notes.flatMap(({ excused = [] }) => excused),
@@ -57,6 +59,11 @@ export function writeRun(notes: RunNote[], startedAt: number, hasPassed: boolean
   run.unfit =
     notes.find(({ unfit }) => unfit)?.unfit ??
     (hasPassed ? undefined : 'it failed') ??
-    (used.length > 0 ? undefined : 'it neither recorded nor replayed');
+    (used.length > 0 || run.shard ? undefined : 'it neither recorded nor replayed');
   for (const folder of new Set(notes.flatMap(({ folders = [] }) => folders))) writeLastRun(folder, run);
+}
+
+function shardInArguments(): Shard | undefined {
+  const [, current, total] = /(?:^| )--shard[= ](\d+)\/(\d+)(?: |$)/.exec(process.argv.join(' ')) ?? [];
+  return total ? { current: Number(current), total: Number(total) } : undefined;
 }

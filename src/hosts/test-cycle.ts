@@ -5,6 +5,7 @@ import { writeReport } from '../session/write-report';
 import { withFailure } from './failure-message';
 import { tellLauncher } from './process-journal';
 import { noteOf } from './run-notes';
+import { inFile } from './test-names';
 
 /** One worker's tests and hooks, as WebdriverIO's frameworks and Playwright Test take a session through them. */
 export class TestCycle {
@@ -17,15 +18,17 @@ export class TestCycle {
 
   constructor(
     readonly session: Session,
-    private readonly outputDir: string,
+    public outputDir: string,
+    readonly tell = tellLauncher,
   ) {}
 
-  begin(name: ScenarioName): Promise<void> {
-    return this.#start(() => this.session.beginScenario(name));
+  /** `file` tells it from a namesake, where its name does not say which file it is in. */
+  begin(name: ScenarioName, file?: string): Promise<void> {
+    return this.#start(() => this.session.beginScenario(inFile(name, this.session.host.root(), file)));
   }
 
-  beginHook(name: ScenarioName): Promise<void> {
-    return this.#start(() => this.session.beginHook(name));
+  beginHook(name: ScenarioName, file?: string): Promise<void> {
+    return this.#start(() => this.session.beginHook(inFile(name, this.session.host.root(), file)));
   }
 
   throwStartError(): void {
@@ -67,7 +70,7 @@ export class TestCycle {
       this.#lateFailures.push(`After "${scenario.title}": ${messageOf(error)}`);
       await scenario.fail();
     }
-    if (this.#isOpen) tellLauncher(noteOf(scenario, session.settings.recordingsDir));
+    if (this.#isOpen) this.tell(noteOf(scenario, session.settings.recordingsDir));
     this.#isOpen = false;
   }
 

@@ -1,3 +1,5 @@
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
 import type { RedactOptions } from '../secrets/names';
 import { redactTitle } from '../secrets/titles';
 import type { ScenarioName } from '../session/scenario';
@@ -39,5 +41,21 @@ export function hookName(
   redact: RedactOptions | undefined,
   nth = 1,
 ): ScenarioName {
-  return scenarioName({ suite: plainTitle(suite, redact), title: numbered(`(${when} all)`, nth) });
+  return { ...scenarioName({ suite: plainTitle(suite, redact), title: numbered(`(${when} all)`, nth) }), isHook: true };
+}
+
+/** Of work outside any suite, such as `(setup)`. */
+export function setupName(title: string, isForWholeRun: boolean): ScenarioName {
+  return { title, recording: title, isHook: true, isForWholeRun };
+}
+
+export function relativeName(root: string, file: string): string {
+  return path
+    .relative(root, file.startsWith('file:') ? fileURLToPath(file) : path.resolve(root, file))
+    .replaceAll('\\', '/');
+}
+
+/** Two files may have a test of the same title. */
+export function inFile(name: ScenarioName, root: string, file: string | undefined): ScenarioName {
+  return file ? { ...name, identity: { file: relativeName(root, file) } } : name;
 }

@@ -3,7 +3,13 @@ import { collect } from '../base/collections';
 /** Names are in lower case. A header that was sent more than once is an array. */
 export type HeaderMap = Record<string, string | string[]>;
 
+export const CALLERS = ['page', 'test', 'server'] as const;
+/** Who makes a request: the page, the test's own code, or the app's server while it serves that test. */
+export type Caller = (typeof CALLERS)[number];
+
 export interface HttpRequest {
+  /** Absent for the page. */
+  caller?: Exclude<Caller, 'page'>;
   method: string;
   url: string;
   headers: Record<string, string>;

@@ -4,6 +4,7 @@ import tls from 'node:tls';
 import { BODY_TOO_LARGE, LIMITS } from '../base/limits';
 import { messageOf } from '../base/text';
 import { decompress } from './decompress';
+import { directly } from './direct';
 import { fromWire } from './header-bytes';
 import { NetworkError, headerOf, withoutHeaders, type HeaderMap, type HttpRequest, type HttpResponse } from './message';
 
@@ -32,10 +33,9 @@ export async function sendFromNode(
   let size = 0;
   try {
     incoming = await new Promise((resolve, reject) => {
-      const outgoing = client.request(
-        url,
-        { method: request.method, headers, agent, signal, checkServerIdentity, maxHeaderSize: BROWSERS_HEADER_BYTES },
-        resolve,
+      const options = { method: request.method, headers, agent, signal, checkServerIdentity };
+      const outgoing = directly(() =>
+        client.request(url, { ...options, maxHeaderSize: BROWSERS_HEADER_BYTES }, resolve),
       );
       if (request.body) outgoing.setHeader('content-length', request.body.length);
       outgoing.on('error', reject).end(request.body);

@@ -40,6 +40,8 @@ export function requestLine({ method, url }: { method: string; url: string }, ba
   return `${method} ${home && url.startsWith(`${home}/`) ? url.slice(home.length) : url}`;
 }
 
-export function isCrossOrigin({ url, headers: { origin } }: { url: string; headers: { origin?: string } }): boolean {
-  return Boolean(origin) && origin !== splitUrl(url).origin;
+/** Whether CORS applies. Only a browser knows of it. */
+export function isCrossOrigin(request: { url: string; headers: { origin?: string }; caller?: string }): boolean {
+  const { url, headers, caller } = request;
+  return Boolean(headers.origin) && !caller && headers.origin !== splitUrl(url).origin;
 }

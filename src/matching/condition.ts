@@ -1,10 +1,11 @@
 import { METHODS } from 'node:http';
-import { checkKeys, checkText, isRecord, isRegExp, likelyMeantOrJumbled, refuse } from '../base/checks';
+import { checkChoice, checkKeys, checkText, isRecord, isRegExp, likelyMeantOrJumbled, refuse } from '../base/checks';
 import { minBy } from '../base/collections';
 import { checkDepth } from '../base/limits';
 import { messageOf } from '../base/text';
 import { unpacked } from '../formats/compression';
 import { contentTypeOf } from '../http/body';
+import { CALLERS } from '../http/message';
 import { isSocketUrl } from '../http/socket';
 import { graphQLCalls, operationOf } from '../protocols/graphql-call';
 import { nearerDifferences, subsetDifferences, type Difference } from './difference';
@@ -12,7 +13,7 @@ import type { Params, RequestView } from './request-view';
 import type { RequestMatch, SeenRequest } from './types';
 import { compileUrlPattern, type UrlPattern } from './url-pattern';
 
-const KEYS = ['method', 'url', 'query', 'headers', 'body', 'operation', 'variables', 'where'];
+const KEYS = ['method', 'url', 'query', 'headers', 'body', 'operation', 'variables', 'caller', 'where'];
 const COMMON_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD', 'OPTIONS', 'ANY'];
 
 const EVERY_METHOD = ['ANY', 'ALL', '*'];
@@ -70,8 +71,10 @@ export class Condition {
 
   /** Without `params` the route differs, and `where` is not shown a request it was not written for. */
   #contentDifferences(view: RequestView, params?: Params): Difference[] {
-    const { query, headers, body, operation, variables, where } = this.spec;
+    const { query, headers, body, operation, variables, caller, where } = this.spec;
     const found: Difference[] = [];
+    const actual = view.request.caller ?? 'page';
+    if (caller && caller !== actual) found.push({ field: 'caller', expected: caller, actual });
     if (this.#url?.query) found.push(...subsetDifferences('query', this.#url.query, view.query, true));
     if (query) found.push(...subsetDifferences('query', query, view.query, true));
     if (headers) found.push(...subsetDifferences('headers', headers, view.request.headers, true));
@@ -151,6 +154,7 @@ function normalise(given: unknown): RequestMatch {
     spec.headers = Object.fromEntries(Object.entries(spec.headers).map(([name, value]) => [name.toLowerCase(), value]));
   }
   if (spec.operation !== undefined) checkText("The request's operation", spec.operation);
+  if (spec.caller !== undefined) checkChoice("The request's caller", spec.caller, CALLERS);
   if (spec.where !== undefined && typeof spec.where !== 'function')
     refuse("The request's where", 'a function', spec.where);
   checkDepth(spec, 'The request');

@@ -57,7 +57,7 @@ export class RequestView {
 
   /** A fresh copy, so that a callback that changes it does not change the log. */
   toSeen(params: Params = {}, callCount = 0): SeenRequest {
-    const { method, url, headers } = this.request;
+    const { method, url, headers, caller = 'page' } = this.request;
     const { query } = new RequestView(this.request);
     return {
       method,
@@ -68,6 +68,7 @@ export class RequestView {
       headers: { ...headers },
       body: seenBody(unpacked(this.request)),
       callCount,
+      caller,
     };
   }
 }

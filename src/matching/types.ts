@@ -1,3 +1,5 @@
+import type { Caller } from '../http/message';
+
 /**
  * Names requests: `'/api/users'`, `'GET /api/users/:id'`, `'https://cdn.test/*'`, `'/zones?limit=5'`,
  * a RegExp, a {@link RequestMatch}, or an array of these, any of which may match.
@@ -16,6 +18,8 @@ export interface RequestMatch {
   /** A GraphQL operation's name, from `operationName` or the document, in a POST or a GET. */
   operation?: string;
   variables?: object;
+  /** Who makes the request. See the option `callers`. */
+  caller?: Caller;
   where?: (request: SeenRequest) => boolean;
 }
 
@@ -45,6 +49,7 @@ export interface SeenRequest {
   body: unknown;
   /** In a reply function: 1 on this mock's first call. */
   callCount: number;
+  caller: Caller;
   source?: Source;
   response?: SeenResponse;
 }

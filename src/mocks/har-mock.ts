@@ -3,7 +3,7 @@ import { ignore } from '../base/waiting';
 import type { FieldReader } from '../conversation/fields';
 import type { Turn } from '../conversation/turn';
 import { readHar } from '../har/read-har';
-import { NetworkError } from '../http/message';
+import { NetworkError, type HttpRequest } from '../http/message';
 import { plainPath, splitUrl } from '../http/url';
 import { Explained } from '../matching/explanation';
 import { Player, type PlayerOptions } from '../replay/player';
@@ -18,13 +18,17 @@ export function harBehaviour(file: string, read: FieldReader, options: PlayerOpt
   const name = displayPath(file);
   const entries = withoutEmptyRevalidations(readHar(file).entries, read).filter(({ har }) => !har._unanswered);
   const player = new Player([entries], options);
+  // An export does not say who called, so its entries answer anybody.
+  const knowsCallers = entries.some(({ har }) => har._caller);
+  const asInFile = (request: HttpRequest) =>
+    request.caller && !knowsCallers ? { ...request, caller: undefined } : request;
   const routes = new Set(
     entries.map((entry) => player.requestOf(entry)).map(({ method, url }) => routeOf(method, url)),
   );
   return {
     label: name,
     has({ request, parts }, by) {
-      if (by === 'request') return player.has(request, read);
+      if (by === 'request') return player.has(asInFile(request), read);
       return routes.has(routeOf(request.method, request.url)) || routes.has(routeOf(request.method, parts.path));
     },
     serveSocket(end, { view }) {
@@ -32,7 +36,7 @@ export function harBehaviour(file: string, read: FieldReader, options: PlayerOpt
       serveRecordedSocket(player.take(view.request, read)!, end, { pace: undefined, onGivenUp }, [['file', name]]);
     },
     async answer({ view: { request } }) {
-      const playback = player.take(request, read);
+      const playback = player.take(asInFile(request), read);
       await playback?.wait(ignore);
       const outcome =
         playback?.ending(request.url, { pace: undefined, onGivenUp: ignore }) ?? new NetworkError('failed');

@@ -10,6 +10,7 @@ import {
   refuseKey,
   unwrapSecret,
 } from '../base/checks';
+import { CALLERS } from '../http/message';
 import { isHttpUrl } from '../http/url';
 import { Matcher } from '../matching/matcher';
 import type { Mode } from '../polly/options';
@@ -93,6 +94,8 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
   defaults: (value, what) => (value === 1 || value === 2 ? value : refuse(what, 'the number 1 or 2', value)),
   onDeviation: oneOf(['warn', 'fail', 'ignore']),
   telemetry: oneOf(['record', 'mute']),
+  callers: listOf(oneOf(CALLERS)),
+  testValues: oneOf(['fresh', 'recorded']),
   reads: requests,
   url: (value, what) => (value === '' ? undefined : httpUrl(value, what)),
   autoStart: boolean,

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type { IgnoreOptions } from '../conversation/fields';
 import type { OwnFormat } from '../formats/own';
 import { DEFAULT_FOLDER, type Origins } from '../har/format';
+import { CALLERS, type Caller } from '../http/message';
 import { toResourceType } from '../http/resource-type';
 import { isHttpUrl } from '../http/url';
 import { Matcher } from '../matching/matcher';
@@ -19,6 +20,8 @@ export interface Settings {
   mode: Mode;
   onDeviation: NonNullable<MockRequestConfig['onDeviation']>;
   mutesTelemetry: boolean;
+  callers: readonly Caller[];
+  recordsValues: boolean;
   reads: RequestSpec | undefined;
   baseUrl: string | undefined;
   autoStart: boolean;
@@ -46,7 +49,16 @@ const DEFAULTS: Record<1 | 2, MockRequestConfig> = {
   2: { onDeviation: 'fail', telemetry: 'mute', clock: 'recorded', sharedBodies: true },
 };
 
-export function resolveSettings(config: unknown, own: unknown, root: string, driverUrl: string | undefined): Settings {
+/** What a set adds under a test runner. `attach` knows no test. */
+const DEFAULTS_FOR_TESTS: typeof DEFAULTS = { 1: {}, 2: { callers: [...CALLERS], testValues: 'recorded' } };
+
+export function resolveSettings(
+  config: unknown,
+  own: unknown,
+  root: string,
+  driverUrl: string | undefined,
+  runsTests = false,
+): Settings {
   const [general, specific] = [checkOptions(config), checkOptions(own)];
   const fromEnvironment = checkMode(process.env.MOCK_MODE, 'MOCK_MODE');
   const { defaults = 1, ...given } = { ...general, ...specific };
@@ -54,6 +66,8 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     mode,
     onDeviation = 'warn',
     telemetry,
+    callers = ['page' as const],
+    testValues,
     reads,
     url,
     autoStart,
@@ -72,7 +86,7 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     redact,
     openapi,
     ...polly
-  } = { ...DEFAULTS[defaults], ...given };
+  } = { ...DEFAULTS[defaults], ...(runsTests && DEFAULTS_FOR_TESTS[defaults]), ...given };
   const baseUrl = url ?? (driverUrl && isHttpUrl(driverUrl) ? driverUrl : undefined);
   const types = resourceTypes ?? ['xhr', 'websocket'];
   const named = new Set(types === 'all' ? [] : types.map(toResourceType));
@@ -80,6 +94,8 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     mode: (specific.mode ?? fromEnvironment ?? mode ?? 'passthrough') as Mode,
     onDeviation,
     mutesTelemetry: telemetry === 'mute',
+    callers,
+    recordsValues: testValues === 'recorded',
     reads,
     baseUrl,
     autoStart: autoStart ?? false,

@@ -1,5 +1,6 @@
 import type { IgnoreOptions } from '../conversation/fields';
 import type { OwnFormat } from '../formats/own';
+import type { Caller } from '../http/message';
 import type { RequestSpec } from '../matching/types';
 import type { Reply } from '../mocks/types';
 import type { Mode, PollyOptions } from '../polly/options';
@@ -27,12 +28,16 @@ export type ResourceType = (typeof RESOURCE_TYPES)[number];
 export interface MockRequestConfig extends PollyOptions {
   /** Default `passthrough`. `MOCK_MODE` is stronger than this option, and `startMocking`'s own `mode` stronger still. */
   mode?: Mode | (string & {});
-  /** A numbered set of defaults. With 2, deviations fail, telemetry is muted, the clock is the recorded one and bodies are shared. */
+  /** A numbered set of defaults. 2 sets `onDeviation`, `telemetry`, `clock`, `sharedBodies`, `callers` and `testValues`. */
   defaults?: 1 | 2;
   /** For a request that got a recorded answer, though the backend might have answered it otherwise. Default `warn`. */
   onDeviation?: 'warn' | 'fail' | 'ignore';
   /** With `mute`, reports of known monitoring SDKs get a success, and are neither sent nor recorded. Default `record`. */
   telemetry?: 'record' | 'mute';
+  /** Whose requests are mocked, recorded and replayed. Default `['page']`. */
+  callers?: Caller[];
+  /** With `recorded`, the test's own code gets in replay the random values and times that it had. Default `fresh`. */
+  testValues?: 'fresh' | 'recorded';
   /** Requests that only read, though they are POSTs. */
   reads?: RequestSpec;
   /** The base of relative patterns. Default: the driver's `url`. */

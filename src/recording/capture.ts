@@ -33,6 +33,7 @@ export interface Capture {
   allowedHeaders: string | undefined;
   duringSteps: boolean | number;
   keepsFailures: boolean;
+  isLent?: boolean;
   beforePersist?: (entry: HarEntry) => Promise<unknown>;
 }
 
@@ -79,6 +80,7 @@ export async function toEntries(
     if (capture.preflightMs > 0) har._preflightMs = Math.round(capture.preflightMs * 10) / 10;
     if (capture.allowedHeaders !== undefined) har._allowedHeaders = capture.allowedHeaders;
     if (mayWrite(request)) har._duringSteps = capture.duringSteps;
+    if (capture.isLent) har._lent = true;
     if (clockOffset !== 0) har._clockOffset = clockOffset;
     if (socket)
       Object.assign(har, toHarSocket(redactor?.socket(socket, capture.request) ?? socket, startedAt, capture.sentAt));

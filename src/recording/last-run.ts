@@ -3,10 +3,17 @@ import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from
 import os from 'node:os';
 import path from 'node:path';
 
+export interface Shard {
+  current: number;
+  total: number;
+}
+
 /** What the latest test run made of a recordings folder. `prune` goes by it. */
 export interface LastRun {
   startedAt: number;
   endedAt: number;
+  /** It ran only this share of the suite. */
+  shard?: Shard;
   /** Why this run says nothing about what is unused. */
   unfit?: string;
   /** By real path: the identities of the entries replayed, and the owners that recorded. */
@@ -18,29 +25,33 @@ export interface LastRun {
 }
 
 /** In a cache, not in the folder itself, which is committed. */
-function fileFor(recordingsDir: string): string {
+function fileFor(recordingsDir: string, shard?: Shard): string {
   const real = realpathSync(recordingsDir);
   let project = real;
   while (!existsSync(path.join(project, 'node_modules')) && project !== path.dirname(project))
     project = path.dirname(project);
   const modules = path.join(project, 'node_modules');
   const cache = path.join(existsSync(modules) ? modules : os.homedir(), '.cache', 'codeceptjs-mock-request');
-  return path.join(cache, `${createHash('md5').update(real).digest('hex')}.json`);
+  return path.join(
+    cache,
+    `${createHash('md5').update(real).digest('hex')}${shard ? `.${shard.current}of${shard.total}` : ''}.json`,
+  );
 }
 
 export function writeLastRun(recordingsDir: string, run: LastRun): void {
   try {
     const file = fileFor(recordingsDir);
     mkdirSync(path.dirname(file), { recursive: true });
-    writeFileSync(file, JSON.stringify(run));
+    for (const each of new Set([file, fileFor(recordingsDir, run.shard)])) writeFileSync(each, JSON.stringify(run));
   } catch {
     // With no folder there is nothing to prune, and with no cache to write to `prune` refuses. Neither should fail a run.
   }
 }
 
-export function readLastRun(recordingsDir: string): LastRun | undefined {
+/** With `shard`, the last run of that. */
+export function readLastRun(recordingsDir: string, shard?: Shard): LastRun | undefined {
   try {
-    return JSON.parse(readFileSync(fileFor(recordingsDir), 'utf8')) as LastRun;
+    return JSON.parse(readFileSync(fileFor(recordingsDir, shard), 'utf8')) as LastRun;
   } catch {
     return undefined;
   }

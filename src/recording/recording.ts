@@ -6,7 +6,7 @@ import { ignore } from '../base/waiting';
 import type { FieldReader } from '../conversation/fields';
 import { NO_SLOTS, compare, forShow } from '../conversation/pattern';
 import { Entry } from '../har/entry';
-import type { HarEntry } from '../har/format';
+import type { HarEntry, Identity, OwnerNotes, Owners, TestValues } from '../har/format';
 import { readHar } from '../har/read-har';
 import { unsealed } from '../har/sealed';
 import { NetworkError, type HttpRequest } from '../http/message';
@@ -17,22 +17,34 @@ import { remoteness } from '../matching/matcher';
 import { placeOfRequest, placeOfResponse } from '../protocols/places';
 import { Conversation } from '../replay/conversation';
 import { Player, type PlayerOptions } from '../replay/player';
+import { FollowedValues } from '../test-values/followed-values';
+import { withRenamedIds } from '../test-values/renamed-ids';
 import { hasPlaceholder } from '../values/placeholder';
 import { describeCall } from '../verdict/describe-call';
 import { RECORD_AGAIN, adviceOn, adviceOnReport } from '../verdict/miss-advice';
 import type { Capture } from './capture';
 import { hasFormat1Near } from './former-name';
+import { isVariant, ownerToReplay, type Choice } from './owners';
 import { saveCaptures, type Destination, type SaveOptions } from './save';
 import type { Undo } from './update';
 
 const ONE_RUN_MS = 600_000;
 
-export type RecordingOptions = PlayerOptions & Destination & { recordingsDir: string };
+export type RecordingOptions = PlayerOptions &
+  Destination & {
+    recordingsDir: string;
+    identity: Identity | undefined;
+    root: string;
+    /** What the test has drawn or been handed so far. The same object until there is more. */
+    currentValues(): TestValues;
+  };
 
 interface Loaded {
   entries: Entry[];
   numbers: Map<Entry, number>;
   own: Entry[];
+  owners: Owners;
+  choice: Choice;
   player: Player;
 }
 
@@ -44,6 +56,8 @@ export class Recording {
   #loaded: Loaded | Error | undefined;
   #undo: Undo | undefined;
   #savedState = '';
+  #savedOwner: string | undefined;
+  #storedNotes: OwnerNotes | undefined;
   #sealed: Entry[] | undefined;
   #unsealing = Promise.resolve();
   /** Requests beside the entry they were given or came nearest to, where that entry has placeholders. */
@@ -59,6 +73,37 @@ export class Recording {
 
   get path(): string {
     return displayPath(this.file);
+  }
+
+  /** Whose entries this scenario's captures have become. */
+  get owner(): string | undefined {
+    return this.#savedOwner ?? this.options.owner;
+  }
+
+  /** On the entries that it replays. Undefined if there are none. */
+  get notes(): OwnerNotes | undefined {
+    const { owners } = this.#load();
+    const [first] = this.#meant;
+    return first && (owners[first.har._scenario ?? ''] ?? {});
+  }
+
+  /** The same for a scenario that is recording, for which the file may be broken and is not to be opened for replay. */
+  get formerNotes(): OwnerNotes {
+    try {
+      return (this.#storedNotes ??= new Recording(this.options).notes ?? {});
+    } catch {
+      return (this.#storedNotes = {});
+    }
+  }
+
+  /** The other test or project whose entries it replays, having none of its own. */
+  get lender(): Identity | undefined {
+    return this.#load().choice.lender;
+  }
+
+  /** The entries of one caller that it replays, at today's origins. */
+  requestsOf(caller: HttpRequest['caller']): HttpRequest[] {
+    return this.#meant.filter(({ har }) => har._caller === caller).map((entry) => this.player.requestOf(entry));
   }
 
   /** Reads the file the first time. Throws, each time, if it is broken. */
@@ -119,14 +164,18 @@ export class Recording {
   unseal(open: (entry: HarEntry) => Promise<unknown>): Promise<void> | undefined {
     if (this.#sealed?.length === 0) return undefined;
     return (this.#unsealing = this.#unsealing.catch(ignore).then(async () => {
-      const { entries } = this.#load();
+      const { entries, owners } = this.#load();
       const opened = new Map<Entry, Entry>();
       for (const entry of (this.#sealed ??= entries.filter(({ har }) => har._sealed))) {
         const har = await unsealed(entry.har, open);
         if (har) opened.set(entry, new Entry(har, entry.attachments));
       }
       this.#sealed = this.#sealed.filter((entry) => !opened.has(entry));
-      if (opened.size > 0) this.#loaded = this.#arrange(entries.map((entry) => opened.get(entry) ?? entry));
+      if (opened.size > 0)
+        this.#loaded = this.#arrange(
+          entries.map((entry) => opened.get(entry) ?? entry),
+          owners,
+        );
     }));
   }
 
@@ -222,7 +271,10 @@ export class Recording {
     if (state === this.#savedState) return;
     try {
       await this.undo();
-      this.#undo = await saveCaptures(this.#capturesInRecordedValues(), this.replayed, this.options, options);
+      const chosen = options.isAdding && this.openPlayer ? this.#load().choice.owner : undefined;
+      const to = { ...this.options, owner: isVariant(chosen, this.options.owner) ? chosen : this.options.owner };
+      const onPlaced = (owner: string | undefined) => void (this.#savedOwner = owner);
+      this.#undo = await saveCaptures(this.#capturesInRecordedValues(), this.replayed, to, options, onPlaced);
       this.#savedState = state;
     } catch (error) {
       throw new Error(`Cannot save ${this.path}: ${messageOf(error)}. The file is as it was.`, { cause: error });
@@ -257,7 +309,10 @@ export class Recording {
 
   #load(): Loaded {
     try {
-      this.#loaded ??= this.#arrange(existsSync(this.file) ? readHar(this.file).entries : []);
+      if (!this.#loaded) {
+        const har = existsSync(this.file) ? readHar(this.file) : undefined;
+        this.#loaded = this.#arrange(har?.entries ?? [], har?.log._owners ?? {});
+      }
     } catch (error) {
       this.#loaded = error as Error;
     }
@@ -265,12 +320,22 @@ export class Recording {
     throw this.#loaded;
   }
 
-  #arrange(entries: Entry[]): Loaded {
-    const byOwner = groupBy(entries, ({ har }) => har._scenario);
-    const { owner } = byOwner.has(this.options.owner) ? this.options : this.options.former;
-    const own = byOwner.get(owner) ?? [];
-    byOwner.delete(owner);
+  #arrange(stored: Entry[], owners: Owners): Loaded {
+    const { options } = this;
+    const byOwner = groupBy(stored, ({ har }) => har._scenario);
+    const choice = ownerToReplay(owners, new Set(byOwner.keys()), options.owner, options.identity, options.root);
+    const owner = byOwner.has(choice.owner) ? choice.owner : options.former.owner;
+    const asStored = byOwner.get(owner) ?? [];
+    const values = owners[owner ?? '']?.values;
+    const own = values ? withRenamedIds(asStored, values, options.currentValues()) : asStored;
+    const followed = values && new FollowedValues(asStored, values, options.read);
+    const madeUp = followed && (() => followed.bindingsFor(options.currentValues()));
+    // A namesake's answers may differ for the same request, so it lends none.
+    const others = [...byOwner].filter(([each]) => each !== owner && !isVariant(each, options.owner));
+    const standIns = new Map(asStored.map((entry, index) => [entry, own[index]!]));
+    const entries = stored.map((entry) => standIns.get(entry) ?? entry);
     const numbers = new Map(entries.map((entry, index) => [entry, index + 1]));
-    return { entries, numbers, own, player: new Player([own, ...byOwner.values()], this.options) };
+    const player = new Player([own, ...others.map(([, each]) => each)], { ...options, madeUp });
+    return { entries, numbers, own, owners, choice, player };
   }
 }

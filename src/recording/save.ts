@@ -4,18 +4,20 @@ import { displayPath } from '../base/read-file';
 import { count, formatSize } from '../base/text';
 import type { FieldReader } from '../conversation/fields';
 import { Entry } from '../har/entry';
-import { entryIdentity, type HarEntry, type Origins } from '../har/format';
+import { entryIdentity, type HarEntry, type Origins, type Owners } from '../har/format';
 import { shareBody } from '../har/shared-bodies';
 import { requestLine } from '../http/url';
 import type { IgnoredParts } from '../renewal/ignored-parts';
 import { errorIn, lostAnswers } from '../renewal/lost-answers';
-import { mergeEntries, type MergeRules } from '../renewal/merge';
+import type { MergeRules } from '../renewal/merge';
 import type { Redactor } from '../secrets/redactor';
 import { RECORD_AGAIN } from '../verdict/miss-advice';
 import { placesOfSecrets } from './audit';
 import { lacksFacts, toEntries, type Capture } from './capture';
 import { moveRecording, underPresentOwner, type FormerName } from './former-name';
 import { noteGivenValues } from './given-values';
+import { ownerToReplay } from './owners';
+import { placeEntries, type Recorder } from './placement';
 import { updateRecording, type Undo } from './update';
 
 const SUGGEST_SHARING_FROM = 5 * 1024 * 1024;
@@ -37,12 +39,16 @@ export interface SaveOptions {
   redactor: Redactor | undefined;
   ignored: IgnoredParts;
   keepsUnrecorded: boolean;
+  /** The scenario is replaying, and records only what it lacks. */
+  isAdding: boolean;
   dropsOwnIfEmpty: boolean;
   /** The recordings folder, if large bodies are to be shared in it. */
   sharesBodiesIn: string | undefined;
   isExpired: (entry: Entry) => boolean;
   /** Deviations fail, so an entry that lacks the facts to judge by is renewed. */
   needsFacts: boolean;
+  /** `saved` are the fresh entries, as they will be in the file. */
+  recorder: (saved: Entry[]) => Recorder;
   ignoredHeaders: ReadonlySet<string>;
   warn: (message: string) => void;
   warnOnce: (topic: string, message: string) => void;
@@ -54,6 +60,7 @@ export async function saveCaptures(
   replayed: Map<Entry, number>,
   to: Destination,
   options: SaveOptions,
+  onPlaced: (owner: string | undefined) => void,
 ): Promise<Undo | undefined> {
   const { file, owner, former, read } = to;
   const { redactor, sharesBodiesIn } = options;
@@ -66,17 +73,23 @@ export async function saveCaptures(
 
   const rules = mergeRules(replayed, to, options);
   const moveBack = await moveRecording(former.file, file);
-  const change = async (stored: Entry[]) => {
+  const recorder = options.recorder(fresh);
+  const change = async (stored: Entry[], owners: Owners) => {
     const old = underPresentOwner(stored, former, owner);
-    refuseToLoseAnswers(old, attempted, rules, to.baseUrl);
-    const merged =
-      fresh.length > 0
-        ? mergeEntries(old, fresh, rules)
-        : old.map(({ har }) => har).filter(({ _scenario }) => _scenario !== owner);
+    const { owner: before, lender } = ownerToReplay(
+      owners,
+      new Set(old.map(({ har }) => har._scenario)),
+      owner,
+      recorder.identity,
+      recorder.root,
+    );
+    if (!lender) refuseToLoseAnswers(old, attempted, { ...rules, owner: before }, to.baseUrl);
+    const { owner: placed, entries: merged } = placeEntries(old, owners, fresh, rules, recorder);
+    onPlaced(placed);
     warnOfNewErrors(old, merged, to, options.warn);
     const written: HarEntry[] = [];
     for (const har of merged)
-      written.push(sharesBodiesIn && har._scenario === owner ? await shareBody(har, sharesBodiesIn) : har);
+      written.push(sharesBodiesIn && har._scenario === placed ? await shareBody(har, sharesBodiesIn) : har);
     // Copies count as a change, so that a file which has moved gets its new name inside too.
     return moveBack ? written.map((har) => ({ ...har })) : written;
   };

@@ -10,7 +10,7 @@ import { emptyPollFor } from '../protocols/all';
 import { isFrame } from '../protocols/frames';
 import { placeOfValue } from '../protocols/places';
 import { CallNumbers } from '../replay/call-numbers';
-import { Conversation, type Question } from '../replay/conversation';
+import { Conversation, type ConversationOptions, type Question } from '../replay/conversation';
 import { GeneratedValues } from '../replay/generated-values';
 import { Call, underAskersId } from '../replay/playback';
 import { placeholdersIn } from '../values/placeholder';
@@ -26,6 +26,7 @@ export interface RehearsalRules {
   read: FieldReader;
   follows: boolean;
   isCausal: boolean;
+  madeUp?: ConversationOptions['madeUp'];
   ignored: IgnoredParts;
   /** `ignore.headers`. With it, a fresh request that replay would call a deviation is a change. */
   ignoredHeaders?: ReadonlySet<string>;
@@ -59,10 +60,15 @@ export class Rehearsal {
     fresh: Entry[],
     private readonly rules: RehearsalRules,
   ) {
-    const { origins, read, follows, isCausal } = rules;
+    const { origins, read, follows, isCausal, madeUp } = rules;
     const oldTurns = turnsOf(old, ({ har }) => OriginMove.between(har._origins, origins), read);
     const givenNow = new Set(fresh.flatMap(({ har }) => har._given ?? []));
-    this.#old = new Conversation(oldTurns, { follows, isCausal, wasGivenElsewhere: (value) => givenNow.has(value) });
+    this.#old = new Conversation(oldTurns, {
+      follows,
+      isCausal,
+      madeUp,
+      wasGivenElsewhere: (value) => givenNow.has(value),
+    });
     this.fresh = turnsOf(fresh, () => undefined, read);
     const freshValues = new GeneratedValues(this.fresh, rules);
     this.#serverValues = new ServerValues({

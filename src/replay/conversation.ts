@@ -19,6 +19,8 @@ import { TurnIndex, allOf, type Group } from './turn-index';
 export interface ConversationOptions extends ValueOptions {
   /** `replayOrder` is `'causal'`. */
   isCausal: boolean;
+  /** Recorded values of the test's own making, with what each is in this run. A new list when there is news. */
+  madeUp?: () => readonly Binding[];
 }
 
 /** A request of this run, or one call of a batch. */
@@ -40,6 +42,7 @@ export class Conversation {
   readonly #passingTexts = new Map<Group, Set<string>>();
   #finder: CauseFinder | undefined;
   #writes: Turn[] | undefined;
+  #madeUp: readonly Binding[] | undefined;
 
   constructor(
     readonly turns: Turn[],
@@ -71,6 +74,8 @@ export class Conversation {
   seriesFor(question: Question): Series | Conflict | undefined {
     const { index, context } = this.#open(question.read);
     const { bindings } = this.values;
+    const madeUp = this.options.madeUp?.();
+    if (madeUp !== this.#madeUp) for (const binding of (this.#madeUp = madeUp) ?? []) bindings.add(binding);
     const sent = bindings.recordedFields(question.fields);
     return index.find(sent, 'known', (group, isSure) => {
       const accepts: Accepts = (slot, text) =>

@@ -11,6 +11,7 @@ import { isRead } from '../protocols/calls';
 import type { Clock } from '../values/times';
 import { closestTurn, type Closest } from './closest';
 import { Conversation, type ConversationOptions, type Question } from './conversation';
+import { noteEarlierLogin } from './earlier-login';
 import { Call, Playback } from './playback';
 import { Series } from './series';
 
@@ -111,6 +112,7 @@ export class Player {
       if (!conversation || !found) return undefined;
       const { series, newIds } = found;
       const choice = isOrdered ? series.next() : series.first();
+      noteEarlierLogin(conversation, choice.turn, request);
       calls.push(
         new Call(conversation, question, choice, newIds, { usesUp: isOrdered, isPaced, clock: () => this.#clock() }),
       );

@@ -28,7 +28,7 @@ const items = rows.map((row) => {
   bar.style.marginLeft = (row.start / span) * 99 + '%';
   bar.style.width = (row.duration / span) * 99 + '%';
   const source = row.fault ? 'fault' : row.source;
-  const url = make('span', 'url', row.url);
+  const url = make('span', 'url', row.caller ? make('b', '', row.caller + ' → ') : '', row.url);
   const who = make('span', 'who', make('b', '', row.fault && row.source === 'blocked' ? 'miss' : row.fault?.startsWith('Deviation') ? 'deviation' : row.source), ' ', row.answeredBy);
   url.title = row.url;
   who.title = row.answeredBy;
@@ -41,7 +41,7 @@ const items = rows.map((row) => {
     if (row.messages.length > 0) details.append(make('pre', 'where messages', row.messages.join('\\n')));
   }, { once: true });
   const element = make('div', 'row ' + source, details, row.notes ? make('pre', 'notes', row.notes) : '', row.fault ? make('pre', 'why', row.fault) : '');
-  return { row, element, text: [row.method, row.url, row.status, row.source, row.answeredBy, ...row.messages].join(' ').toLowerCase() };
+  return { row, element, text: [row.caller, row.method, row.url, row.status, row.source, row.answeredBy, ...row.messages].join(' ').toLowerCase() };
 });
 
 function filter() {

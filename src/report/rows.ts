@@ -34,6 +34,8 @@ export interface ShownMessage {
 
 /** What the page is given: plain text, with every secret already replaced. */
 export interface Row {
+  /** Empty for the page. */
+  caller: string;
   method: string;
   url: string;
   status: string;
@@ -96,6 +98,7 @@ export function toRows(requests: ReportedRequest[], mask: Redactor, endedAt: num
     const request = mask.request(each.request);
     const response = each.response && mask.response(each.response, each.request.url);
     return {
+      caller: each.request.caller ?? '',
       method: request.method,
       url: request.url,
       status: String(each.error ?? response?.status ?? (each.endedAt === undefined ? 'pending' : 'sent')),

@@ -21,4 +21,8 @@ export interface Host {
   debugger(): ((line: string) => void) | undefined;
   /** True where no runner tells us that a test has ended: `stopMocking` then ends it, and rejects with its failures. */
   endsOnStop: boolean;
+  /** A runner tells of each test, so the process's own requests and draws can be told to be that test's. */
+  runsTests?: boolean;
+  /** Those of the helpers that call an API. */
+  apiUrls?(): string[];
 }

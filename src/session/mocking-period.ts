@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { deferred } from '../base/waiting';
 import type { Format } from '../formats/format';
 import { toFormat } from '../formats/own';
-import type { BrowserCookie } from '../http/cookies';
+import type { Identity } from '../har/format';
 import { requestLine } from '../http/url';
 import { notesOf, type Explained, type Explanation, type Note } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
@@ -10,10 +10,9 @@ import type { Settings } from '../options/settings';
 import type { PollyInstance } from '../polly/instance';
 import type { Routes } from '../polly/routes';
 import { NO_OWN_FORMATS } from '../protocols/places';
-import { redactorFor, trafficOf } from '../recording/capture';
+import type { Capture } from '../recording/capture';
+import { tidy } from '../recording/owners';
 import { Recording } from '../recording/recording';
-import { IgnoredParts } from '../renewal/ignored-parts';
-import { isExpired } from '../replay/expiry';
 import type { PlayerOptions } from '../replay/player';
 import type { Contract } from '../schemas/contract';
 import { redactTitle } from '../secrets/titles';
@@ -25,8 +24,12 @@ import { Preflights } from '../traffic/preflights';
 import { Referee } from '../traffic/referee';
 import type { RequestLog } from '../traffic/request-log';
 import type { CookieSource, PausedRequest } from '../transports/transport';
+import { Coverage, type Surroundings } from './coverage';
 import type { Host } from './host';
 import type { Scenario } from './scenario';
+import type { ScenarioValues } from './scenario-values';
+
+const recordingFiles = () => require('../polly/recording-file') as typeof import('../polly/recording-file');
 
 /** Mocking from one start to the next start or stop: one Polly instance, its recordings, and the requests in flight. */
 export class MockingPeriod implements TrafficContext {
@@ -36,6 +39,12 @@ export class MockingPeriod implements TrafficContext {
   readonly inFlight = new InFlight(this);
   readonly preflights = new Preflights();
   readonly referee: Referee;
+  readonly coverage: Coverage;
+  /** A suite's hook and its first test are one scenario, and each has a period and values of its own. */
+  readonly values: ScenarioValues;
+  readonly startedAt = Date.now();
+  /** Calls that the app's server made for no test. */
+  readonly strays: Capture[] = [];
   hasConcluded = false;
   contract: Contract | undefined;
   /** It was stopped with `save: false`. */
@@ -43,7 +52,7 @@ export class MockingPeriod implements TrafficContext {
   #clockOffset: number | undefined;
   readonly #stopper = new AbortController();
   readonly #end = deferred();
-  #hasRecordedAnew = false;
+  hasRecordedAnew = false;
   #isAwaitingWrites = false;
 
   constructor(
@@ -53,8 +62,11 @@ export class MockingPeriod implements TrafficContext {
     readonly rules: RuleBook,
     readonly pages: Pages,
     private readonly host: Host,
+    surroundings: Surroundings,
     routes?: Routes,
   ) {
+    this.values = scenario.values;
+    this.coverage = new Coverage(this, surroundings);
     // Loaded here, so that a run in which no scenario mocks does not pay for Polly.
     const { PollyInstance } = require('../polly/instance') as typeof import('../polly/instance');
     const formats = settings.formats.map((own, index) =>
@@ -70,7 +82,7 @@ export class MockingPeriod implements TrafficContext {
     });
     this.referee = new Referee({
       onDeviation: settings.onDeviation,
-      rules: { baseUrl: settings.baseUrl, ignoredHeaders: this.#ignoredHeaders },
+      rules: { baseUrl: settings.baseUrl, ignoredHeaders: this.ignoredHeaders },
       onFault({ explanation, turn }, exchange) {
         if (exchange) exchange.fault ??= explanation;
         else scenario.neverSent.push({ request: turn.message?.socket.request ?? turn.request, fault: explanation });
@@ -143,10 +155,10 @@ export class MockingPeriod implements TrafficContext {
 
   setMode(mode: Settings['mode']): void {
     this.polly.setMode(mode);
-    this.#hasRecordedAnew ||= mode === 'record';
+    this.hasRecordedAnew ||= mode === 'record';
   }
 
-  get #ignoredHeaders(): Set<string> {
+  get ignoredHeaders(): Set<string> {
     return new Set(this.settings.ignore?.headers?.map((name) => name.toLowerCase()));
   }
 
@@ -158,7 +170,12 @@ export class MockingPeriod implements TrafficContext {
     for (const capture of polly.recordings.flatMap(({ captures }) => captures))
       if (capture.socket) capture.duringSteps = capture.socket.messages.length;
     // After a failure, the writes that did not come are its consequence.
-    const isWhole = polly.mode === 'replay' && !scenario.hasFailed && !this.isUnsaved && scenario.faults.length === 0;
+    const isWhole =
+      polly.mode === 'replay' &&
+      !scenario.hasFailed &&
+      !scenario.isPartial &&
+      !this.isUnsaved &&
+      scenario.faults.length === 0;
     const own = isWhole ? polly.recordings.flatMap(({ ownConversation }) => ownConversation ?? []) : [];
     this.#isAwaitingWrites = true;
     await this.referee.conclude(own, this.#excuse());
@@ -202,6 +219,7 @@ export class MockingPeriod implements TrafficContext {
   }
 
   async take(paused: PausedRequest, cookies: CookieSource): Promise<Exchange | undefined> {
+    this.coverage.note(paused);
     const exchange = await this.inFlight.take(paused, cookies);
     if (exchange) this.host.debugger()?.(this.#describe(exchange));
     return exchange;
@@ -215,73 +233,43 @@ export class MockingPeriod implements TrafficContext {
     this.polly.stop();
   }
 
-  async save(jar: BrowserCookie[]): Promise<void> {
-    const isRecordMode = this.polly.mode === 'record';
-    if (!(this.hasCaptures || isRecordMode) || this.scenario.hasFailed || this.isUnsaved) return;
-    const { redact, polly } = this.settings;
-    const keepsUnrecorded = !this.#hasRecordedAnew || polly.persisterOptions?.keepUnusedRequests === true;
-    const { recordings } = this.polly;
-    const recorded = recordings.flatMap(({ captures }) => captures.map(trafficOf));
-    // A secret that first showed in a mocked or allowed call may recur in a recorded one.
-    const unrecorded = this.scenario.log.exchanges.flatMap((each) => [
-      ...(each.source === 'record' && !each.fault ? [] : [each]),
-      ...(each.sent ? [{ request: each.sent }] : []),
-    ]);
-    const earlier = this.scenario.recordings
-      .filter((each) => !recordings.includes(each))
-      .flatMap(({ captures }) => captures.map(trafficOf));
-    const redactor =
-      redact &&
-      redactorFor([...recorded, ...earlier, ...unrecorded], redact, {
-        jar,
-        entered: this.scenario.entered.all,
-        formats: this.formats,
-      });
-    for (const recording of recordings) {
-      await recording.save({
-        redactor,
-        ignored: new IgnoredParts(this.settings.ignore?.response),
-        sharesBodiesIn: this.settings.sharesBodies ? this.settings.recordingsDir : undefined,
-        warnOnce: (topic, message) => this.scenario.warnOnce(topic, message),
-        keepsUnrecorded,
-        dropsOwnIfEmpty: isRecordMode && !keepsUnrecorded && recording.replayed.size === 0,
-        needsFacts: this.settings.onDeviation === 'fail',
-        ignoredHeaders: this.#ignoredHeaders,
-        isExpired: (entry) => isExpired(entry.recordedAt, polly.expiresIn),
-        warn: (message) => this.scenario.warn(message),
-      });
-    }
+  recordingOf(given: string, [owner, formerOwner]: (string | undefined)[], identity: Identity | undefined): Recording {
+    const { formerRecordingFile } = recordingFiles();
+    const { recordingsDir, baseUrl } = this.settings;
+    const { name } = this.scenario;
+    const formerName = given === name?.recording ? (name.former?.recording ?? given) : given;
+    return new Recording({
+      ...this.#placeOf(given),
+      owner,
+      identity,
+      root: this.host.root(),
+      recordingsDir,
+      former: { file: formerRecordingFile(recordingsDir, formerName), owner: formerOwner },
+      ...this.playerOptions,
+      currentValues: () => this.values.all,
+      baseUrl,
+      read: this.polly.fieldReader,
+    });
+  }
+
+  #placeOf(given: string): { name: string; file: string } {
+    const name = redactTitle(given, this.settings.redact);
+    return { name, file: recordingFiles().recordingFile(this.settings.recordingsDir, name) };
   }
 
   #openRecording(given: string): Recording {
-    const { recordingFile, formerRecordingFile } =
-      require('../polly/recording-file') as typeof import('../polly/recording-file');
-    const { recordingsDir, redact } = this.settings;
-    const name = redactTitle(given, redact);
-    const file = recordingFile(recordingsDir, name);
-    const [owner, formerOwner] = this.scenario.ownersOf(file, this.polly.mode);
-    const recording = new Recording({
-      name,
-      file,
-      owner,
-      recordingsDir,
-      former: {
-        file: formerRecordingFile(
-          recordingsDir,
-          given === this.scenario.name?.recording ? (this.scenario.name.former?.recording ?? given) : given,
-        ),
-        owner: formerOwner,
-      },
-      ...this.playerOptions,
-      baseUrl: this.settings.baseUrl,
-      read: this.polly.fieldReader,
-    });
-    this.scenario.recordings.push(recording);
+    const { scenario } = this;
+    const recording = this.recordingOf(
+      given,
+      scenario.ownersOf(this.#placeOf(given).file, this.polly.mode),
+      tidy(scenario.name?.identity),
+    );
+    scenario.recordings.push(recording);
     return recording;
   }
 
   #describe({ request, response, error, source, answeredBy, notes }: Exchange): string {
-    const line = `${requestLine(request, this.settings.baseUrl)} ➞ ${error ?? response?.status ?? 'sent'} ${source ?? 'dropped'}`;
+    const line = `${request.caller ? `(${request.caller}) ` : ''}${requestLine(request, this.settings.baseUrl)} ➞ ${error ?? response?.status ?? 'sent'} ${source ?? 'dropped'}`;
     const { mask } = this.scenario;
     return mask.text([answeredBy ? `${line}: ${answeredBy()}` : line, ...notesOf(notes, mask)].join('\n  '));
   }

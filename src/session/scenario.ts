@@ -1,6 +1,6 @@
 import { helpLine } from '../base/package';
 import { messageOf } from '../base/text';
-import { ownerName } from '../har/format';
+import { ownerName, type Identity } from '../har/format';
 import type { HttpRequest } from '../http/message';
 import { Explained, formatExplanation, type Explanation } from '../matching/explanation';
 import type { Mock } from '../mocks/mock';
@@ -12,7 +12,9 @@ import type { RedactOptions } from '../secrets/names';
 import { Redactor } from '../secrets/redactor';
 import type { Exchange } from '../traffic/exchange';
 import { RequestLog } from '../traffic/request-log';
+import { Heritage } from './heritage';
 import type { Host } from './host';
+import { ScenarioValues } from './scenario-values';
 
 const SHOWN_FAILURES = 5;
 
@@ -22,6 +24,14 @@ export interface ScenarioName {
   recording: string;
   /** Both as format 1 had them. */
   former?: { title: string; recording: string };
+  /** What tells it from others with its title. Its `file` is relative to the root. */
+  identity?: Identity;
+  /** The test's file, where `identity` has no need of it. */
+  file?: string;
+  /** It is a suite's hook or a set-up, and no test. */
+  isHook?: boolean;
+  /** Tests in other workers go on from it. */
+  isForWholeRun?: boolean;
 }
 
 /** What lasts for a whole scenario, however often mocking starts and stops in it. */
@@ -34,6 +44,11 @@ export class Scenario {
   /** Recorded writes whose absence fails the scenario, for its report. */
   readonly neverSent: { request: HttpRequest; fault: Explanation }[] = [];
   name: ScenarioName | undefined;
+  values = new ScenarioValues();
+  /** The tests that follow in its suite go on in it. */
+  spansSuite = false;
+  /** It did not run whole, so its recording is neither replaced nor due. */
+  isPartial = false;
   /** How many of the recordings are those of a suite's hooks, which a failure of the scenario does not take back. */
   hookRecordings = 0;
   /** A step's failure can be retried or ignored, and this must still fail the scenario. */
@@ -60,6 +75,7 @@ export class Scenario {
     private readonly host: Pick<Host, 'warn'>,
     private readonly topics = new Set<string>(),
     readonly entered = new EnteredSecrets(),
+    readonly heritage = new Heritage(),
   ) {}
 
   get title(): string | undefined {

@@ -12,13 +12,22 @@ import { Pages } from '../traffic/connections/pages';
 import type { CookieSource, PausedRequest } from '../transports/transport';
 import { BrowserTransports } from './browser-transports';
 import { Contracts } from './contracts';
+import type { Surroundings } from './coverage';
+import { followDraws } from './drawing';
+import { Heritage } from './heritage';
 import type { Host } from './host';
 import { MockingPeriod } from './mocking-period';
+import { openRunValues } from './run-values';
+import { savePeriod } from './saving';
 import { Scenario, type ScenarioName } from './scenario';
+import { ScenarioValues } from './scenario-values';
+import type { ServerCalls } from './server-calls';
+import { TestCalls } from './test-calls';
 
 const DEFAULT_NAME = 'Test';
 const STOP_MS = 5000;
 const FLUSH_MS = 30_000;
+const NO_COOKIES: CookieSource = { cookies: () => Promise.resolve([]) };
 
 /** The life cycle of mocking in one browser session: start, stop, and a scenario's verdict and end. */
 export class Session {
@@ -54,6 +63,21 @@ export class Session {
     },
   });
   readonly #contracts = new Contracts();
+  readonly #heritage = new Heritage();
+  readonly #takeFromNode = (paused: PausedRequest) => this.#onRequest(paused, NO_COOKIES);
+  readonly #testCalls = new TestCalls(this, this.#takeFromNode);
+  #serverCalls: ServerCalls | undefined;
+  readonly #surroundings: Surroundings = {
+    pageOrigins: new Set(),
+    ticketFor: (period) => {
+      const { ServerCalls } = require('./server-calls') as typeof import('./server-calls');
+      return (this.#serverCalls ??= new ServerCalls(this, this.#takeFromNode)).ticketFor(period);
+    },
+  };
+  /** A scenario that is mocking has been put aside for another, and still needs the transports. */
+  #isInterrupting = false;
+  /** A browser may be closed or cleared before the scenario's last save. */
+  #keptCookies: BrowserCookie[] = [];
 
   constructor(
     readonly host: Host,
@@ -61,7 +85,7 @@ export class Session {
     private readonly warnedTopics = new Set<string>(),
   ) {
     this.#resolve({});
-    this.scenario = new Scenario(host, this.warnedTopics, this.entered);
+    this.scenario = new Scenario(host, this.warnedTopics, this.entered, this.#heritage);
     this.#transports = new BrowserTransports(host, {
       pages: this.#pages,
       onRequest: (paused, transport) => this.#onRequest(paused, transport),
@@ -72,8 +96,29 @@ export class Session {
     });
   }
 
+  /** Takes in this process's requests and draws, as far as the settings say. A runner calls it before it loads its tests. */
+  coverProcess(): void {
+    if (this.#hasHeritage) openRunValues();
+    this.#testCalls.refresh();
+    followDraws(this);
+  }
+
+  get isInScenario(): boolean {
+    return this.#period !== undefined || (this.scenario.name !== undefined && !this.#hasEnded);
+  }
+
+  /** Resolves once mocking has started or stopped as it was told to. */
+  async settled(): Promise<void> {
+    await this.#queue;
+  }
+
   get settings(): Settings {
     return this.#settings ?? this.#resolve({});
+  }
+
+  /** By the config alone, whatever mocking was started with. */
+  get configured(): Settings {
+    return this.#resolve({});
   }
 
   get period(): MockingPeriod | undefined {
@@ -167,7 +212,9 @@ export class Session {
     this.#renewIfEnded();
     const { scenario } = this;
     if (scenario.isInHook) scenario.hookRecordings = scenario.recordings.length;
-    Object.assign(scenario, { name, isInHook: isHook });
+    if (scenario.name) this.#bequeath();
+    const values = new ScenarioValues(name, this.#hasHeritage ? this.#heritage.valuesFor(name) : {});
+    Object.assign(scenario, { name, values, isInHook: isHook });
     if (this.#resolve({}).autoStart) await this.start(name.recording);
   }
 
@@ -196,14 +243,57 @@ export class Session {
   /** Stops and clears everything. The log stays readable until mocking starts again or the next scenario begins. */
   endScenario(): Promise<void> {
     return this.#inTurn(async () => {
+      const hadEnded = this.#hasEnded;
       this.#hasEnded = true;
       await this.#stop('recorded');
+      if (!hadEnded) this.#bequeath();
     });
+  }
+
+  /** Puts the scenario aside, so that another can begin and end. Resolves with how to go on with it. */
+  interrupt(): Promise<() => void> {
+    return this.#inTurn(() => {
+      const { scenario, rules } = this;
+      const held = [this.#period, this.#settings, this.#hasEnded, this.#isInterrupting] as const;
+      const withSockets = this.#withSockets.splice(0);
+      this.#isInterrupting ||= this.#period !== undefined;
+      [this.#period, this.#hasEnded, this.rules] = [undefined, true, new RuleBook()];
+      return Promise.resolve(() => {
+        Object.assign(this, { scenario, rules });
+        [this.#period, this.#settings, this.#hasEnded, this.#isInterrupting] = held;
+        this.#withSockets.push(...withSockets);
+      });
+    });
+  }
+
+  /** The next test goes on in this scenario, and has neither the mocks nor the requests of the last. */
+  goOn(): void {
+    this.rules.remove();
+    this.#period?.polly.dropRoutes();
+    this.scenario.log.since = this.scenario.log.exchanges.length;
+  }
+
+  /** The test's code is about to close a browser, whose last answers and cookies the save needs. */
+  beforeBrowserCloses(): Promise<void> {
+    return this.#inTurn(async () => {
+      if (!this.#period?.hasCaptures) return;
+      await this.#period.inFlight.drain(STOP_MS, 'recorded');
+      await this.#jarFor([this.#period]);
+    });
+  }
+
+  get #hasHeritage(): boolean {
+    const { callers, recordsValues } = this.settings;
+    return callers.includes('test') || recordsValues;
+  }
+
+  #bequeath(): void {
+    if (this.#hasHeritage) this.#heritage.add(this.scenario);
   }
 
   /** Never cached: a scenario can bring its own config, and its own URL for the driver. */
   #resolve(own: unknown): Settings {
-    return resolveSettings(this.config, own, this.host.root(), this.host.baseUrl());
+    return resolveSettings(this.config, own, this.host.root(), this.host.baseUrl(), this.host.runsTests);
   }
 
   /** Steps need not be awaited one by one, and starting or stopping must not interleave. */
@@ -222,7 +312,8 @@ export class Session {
     if (!this.#hasEnded) return;
     this.#hasEnded = false;
     this.#settings = undefined;
-    this.scenario = new Scenario(this.host, this.warnedTopics, this.entered);
+    this.#keptCookies = [];
+    this.scenario = new Scenario(this.host, this.warnedTopics, this.entered, this.#heritage);
   }
 
   #onRequest(paused: PausedRequest, transport: CookieSource): void {
@@ -250,6 +341,7 @@ export class Session {
         this.rules,
         this.#pages,
         this.host,
+        this.#surroundings,
         previous?.polly.routes,
       );
       Object.assign(this.scenario, { hasMocked: true, redact: settings.redact ?? this.scenario.redact });
@@ -262,6 +354,8 @@ export class Session {
       if (settings.mode === 'record') void period.polly.mainRecording;
       // A broken file fails this step, not each request.
       if (settings.mode === 'replay') void period.polly.mainRecording.player;
+      if (settings.mode === 'replay') warnOfLender(period);
+      this.coverProcess();
       await this.#putInForce(period, first);
     } catch (error) {
       if (!previous && this.scenario.log.exchanges.length === 0 && settings.mode !== 'replay')
@@ -291,11 +385,12 @@ export class Session {
     if (awaited) await this.#settle(period, awaited);
     const periods = [...this.#withSockets, period];
     const jar = await this.#jarFor(periods);
-    for (const each of periods) await each.save(jar);
+    for (const each of periods) await savePeriod(each, jar);
   }
 
   async #jarFor(periods: MockingPeriod[]): Promise<BrowserCookie[]> {
-    return periods.some(({ hasCaptures }) => hasCaptures) ? this.#transports.all.cookies() : [];
+    if (!periods.some(({ hasCaptures }) => hasCaptures)) return [];
+    return (this.#keptCookies = [...this.#keptCookies, ...(await this.#transports.all.cookies())]);
   }
 
   async #stop(awaited: 'recorded' | 'all'): Promise<void> {
@@ -309,10 +404,13 @@ export class Session {
     this.scenario.stoppedMocks.push(...this.rules.mocks.all);
     this.rules.lift();
     this.rules = new RuleBook();
-    await this.#transports.all.close();
-    this.#pages.clear();
+    this.#testCalls.refresh();
+    if (!this.#isInterrupting) {
+      await this.#transports.all.close();
+      this.#pages.clear();
+    }
     try {
-      if (this.scenario.faults.length === 0) for (const each of periods) await each.save(jar);
+      if (this.scenario.faults.length === 0) for (const each of periods) await savePeriod(each, jar);
     } catch (error) {
       throw (this.scenario.failedSave = error as Error);
     }
@@ -324,4 +422,16 @@ export class Session {
     await this.scenario.fail();
     throw failure;
   }
+}
+
+function warnOfLender({ polly: { mainRecording }, scenario }: MockingPeriod): void {
+  const { lender } = mainRecording;
+  if (!lender) return;
+  const [own, other] = [scenario.name?.identity ?? {}, lender].map(({ project, file, title, suite }) =>
+    [project, file, title, suite].filter(Boolean).join(', '),
+  );
+  scenario.warnOnce(
+    `lender ${own} ${other}`,
+    `"${scenario.title}" was recorded for ${other} and not for ${own || 'this project'}, so it replays those answers. If its own may differ, record it with MOCK_MODE=record.`,
+  );
 }

@@ -25,7 +25,7 @@ interface Match {
 export class Query {
   readonly matcher: Matcher;
   readonly #matches: Match[] = [];
-  #compared = 0;
+  #compared: number;
 
   constructor(
     private readonly session: Session,
@@ -33,6 +33,7 @@ export class Query {
     spec: unknown,
   ) {
     this.matcher = Matcher.of(spec, session.settings.baseUrl);
+    this.#compared = session.scenario.log.since;
     refuseIfNeverMocked(session, step);
   }
 

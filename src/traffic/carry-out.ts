@@ -143,7 +143,7 @@ function noteAnswered(request: HttpRequest, { status }: HttpResponse, { polly }:
 function isUnwatched(passage: Passage, { exchange }: Delivery, context: TrafficContext): boolean {
   const { resourceType, view } = exchange;
   const { settings, rules } = context;
-  if (isReadForIds(resourceType, context)) return false;
+  if (isReadForIds(resourceType, context) || context.coverage.needsTicket(exchange.request, resourceType)) return false;
   if (!isAsset(resourceType) || settings.isRecordedType(resourceType) || passage.listeners) return false;
   const applies = ({ matcher }: Rule) => matcher.match(view);
   return !rules.responseChanges.some(applies) && !rules.requestChanges.some(applies);
@@ -193,5 +193,7 @@ async function goLive(passage: Passage, delivery: Delivery, context: TrafficCont
     /^(xhr|ping)$/.test(resourceType) ||
     (settings.isRecordedType(resourceType) && !exchange.isPreflight && !settings.allow?.match(view));
   const least = isReadForIds(resourceType, context) ? 'text' : 'head';
+  if (context.coverage.needsTicket(outgoing.request, resourceType))
+    outgoing = { ...outgoing, request: await context.coverage.signed(outgoing.request) };
   return delivery.send(outgoing, mayBeChanged ? 'whole' : isKept ? 'body' : least);
 }

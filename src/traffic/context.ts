@@ -1,4 +1,5 @@
 import type { Format } from '../formats/format';
+import type { Caller, HttpRequest } from '../http/message';
 import type { Explained, Explanation, Note } from '../matching/explanation';
 import type { RuleBook } from '../mocks/rule-book';
 import type { Settings } from '../options/settings';
@@ -9,6 +10,14 @@ import type { Exchange } from './exchange';
 import { Preflights } from './preflights';
 import { Referee } from './referee';
 import type { RequestLog } from './request-log';
+
+/** Whose requests are taken, and what becomes of those to an app's server that hands its own calls over. */
+export interface CallerCoverage {
+  has(caller: Caller): boolean;
+  isForApp(request: HttpRequest): boolean;
+  needsTicket(request: HttpRequest, resourceType: string): boolean;
+  signed(request: HttpRequest): Promise<HttpRequest>;
+}
 
 /** What the requests between one start of mocking and its stop have in common. */
 export interface TrafficContext {
@@ -22,6 +31,7 @@ export interface TrafficContext {
   pages: Pages;
   preflights: Preflights;
   referee: Referee;
+  coverage: CallerCoverage;
   /** The scenario's steps are over, and what comes now is a hook's or a straggler. */
   hasConcluded: boolean;
   /** Milliseconds that the page's clock is ahead of the real one. */

@@ -39,6 +39,9 @@ export type Outcome =
 export async function decide(delivery: Delivery, context: TrafficContext): Promise<Outcome> {
   const { exchange } = delivery;
 
+  const { request } = exchange;
+  if (!request.caller && !context.coverage.has('page')) return { kind: 'live', passage: context.polly.bypass(request) };
+
   // 1. A hold, until it is released.
   const held = exchange.isPreflight ? undefined : context.rules.holds.hold(exchange.view);
   const releasedWith = held && (await delivery.whileHeld(held));
@@ -77,6 +80,8 @@ async function decideOn(
   const report = settings.mutesTelemetry ? reportIn(request) : undefined;
   if (report)
     return { kind: 'waved through', passage, by: `telemetry: a report of ${report.sdk}`, response: report.answer };
+  // What the app's server sends on is recorded instead, so that its own code runs in replay.
+  if (context.coverage.isForApp(request)) return { kind: 'live', passage };
   const isReplay = polly.mode === 'replay';
   if (isReplay && isRecordedType && context.isInHook && passage.recording().isOfFormat1) {
     const line = requestLine(request, settings.baseUrl);

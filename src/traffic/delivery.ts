@@ -106,7 +106,7 @@ export class Delivery {
     const { request } = this.paused;
     const live = this.#live;
     // The preflight was answered here, and neither a mock nor another server need know the page's origin.
-    const needsCors = (exchange.source === 'mock' && !exchange.isPreflight) || exchange.isRerouted;
+    const needsCors = !request.caller && ((exchange.source === 'mock' && !exchange.isPreflight) || exchange.isRerouted);
     let response = needsCors ? withCors(request, answer) : answer;
     if (exchange.source === 'mock' && request.bodyWithheld && !request.body?.length) {
       const line = requestLine(request, this.context.settings.baseUrl);
@@ -115,7 +115,8 @@ export class Delivery {
         `The browser withholds the body of ${line}, as it does a ReadableStream's, so mocks and assertions see none.`,
       );
     }
-    const isFed = response.feed !== undefined && allowsBody(request.method, response.status);
+    // Node is given a stream as it is, with no help from our code in a page.
+    const isFed = response.feed !== undefined && !request.caller && allowsBody(request.method, response.status);
     if (isFed) response = await openStream(response, this, this.context);
     else if (live && answer.bodyMissing) logLiveStream(live, exchange, this.capture, this.context);
     this.#refuseIfSettled();
@@ -166,7 +167,7 @@ export class Delivery {
       let outcome = await live
         .complete(capture ? streamsCut : context.ended)
         .catch((error: unknown) => NetworkError.from(messageOf(error)));
-      const copy = capture && context.pages.takeCopy(exchange.request.url, capture.sentAt);
+      const copy = capture && !exchange.request.caller && context.pages.takeCopy(exchange.request.url, capture.sentAt);
       if (copy)
         outcome = await (live.onPiece ? withTrueEnd(outcome, copy) : withPageCopy(outcome, live.response, copy));
       exchange.authorization = this.paused.authorization;

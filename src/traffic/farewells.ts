@@ -21,7 +21,7 @@ const LOOKED_AT = 50;
 export function mayBeFarewell({ request, sentAt, frame }: Exchange, { log }: TrafficContext): boolean {
   const isNavigation = (other: Exchange) =>
     other.resourceType === 'document' && other.frame === frame && sentAt - other.sentAt < LEAVING_MS;
-  return !isRead(request) && log.exchanges.slice(-LOOKED_AT).some(isNavigation);
+  return !request.caller && !isRead(request) && log.exchanges.slice(-LOOKED_AT).some(isNavigation);
 }
 
 /** It counts as a miss from the start, as the scenario may end meanwhile. */

@@ -23,7 +23,7 @@ export class InFlight {
   async take(paused: PausedRequest, cookies: CookieSource): Promise<Exchange | undefined> {
     const { context } = this;
     const exchange = new Exchange(paused.request, paused.resourceType, paused.frame, context.formats);
-    const settled = settlePreflightOrIcon(paused, exchange.view, context);
+    const settled = paused.request.caller ? undefined : settlePreflightOrIcon(paused, exchange.view, context);
     if (settled) return settled.then(ignore, ignore);
     const preflight = context.preflights.take(paused.request);
     if (preflight) {

@@ -28,10 +28,11 @@ export async function sendLive(
       Object.keys({ ...original.headers, ...request.headers }).some(
         (name) => SET_BY_BROWSER.test(name) && original.headers[name] !== request.headers[name],
       ));
-  if (!needsNode) return paused.send(want, isChanged ? request : undefined);
+  if (!needsNode || (original.caller && proxy === undefined)) return paused.send(want, isChanged ? request : undefined);
 
   const hasMoved = new URL(request.url).origin !== new URL(original.url).origin;
-  const keepsCookie = (!hasMoved && !original.cookiesWithheld) || request.headers.cookie !== original.headers.cookie;
+  const keepsCookie =
+    original.caller || (!hasMoved && !original.cookiesWithheld) || request.headers.cookie !== original.headers.cookie;
   const addressed =
     hasMoved && request.headers.host === original.headers.host ? withHeader(request, 'host', '') : request;
   const sent = keepsCookie ? addressed : await withCookies(addressed, transport, paused.frame);

@@ -41,11 +41,19 @@ async function passAndRead(paused: PausedRequest, { preflights, ended }: Traffic
   await live.complete(ended);
 }
 
-function isSureToGoLive(announced: HttpRequest, { settings, rules, polly: { mode, routes } }: TrafficContext): boolean {
+function isSureToGoLive(announced: HttpRequest, context: TrafficContext): boolean {
+  const {
+    settings,
+    rules,
+    polly: { mode, routes },
+    coverage,
+  } = context;
+  if (!coverage.has('page')) return true;
   const { allow, onUnmatched = 'passthrough' } = settings;
   const view = new RequestView(announced);
   if (rules.mayTake(view) || routes.intercepts(announced)) return false;
   if (settings.mutesTelemetry && reportIn(announced) && !allow?.matchesRoute(view)) return false;
-  if (mode === 'record' || (mode === 'passthrough' && onUnmatched === 'passthrough')) return true;
+  if (mode === 'record' || coverage.isForApp(announced) || (mode === 'passthrough' && onUnmatched === 'passthrough'))
+    return true;
   return !settings.isRecordedType('xhr') || routes.letsThrough(announced) || allow?.matchesWholeRoute(view) === true;
 }

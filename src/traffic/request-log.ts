@@ -11,6 +11,8 @@ export class RequestLog {
   readonly unrecorded = new UnrecordedValues(this.exchanges);
   /** The exchanges that are WebSockets or streams. */
   readonly connections: Exchange[] = [];
+  /** Assertions start here, where several tests share a scenario. */
+  since = 0;
   #isFull = false;
   #bytes = 0;
   /** Those that have ended and still hold bodies, oldest first. */

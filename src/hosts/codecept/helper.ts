@@ -32,7 +32,7 @@ export class MockRequestHelper extends Steps {
 
   /** @internal */
   _beforeSuite(suite: Suite): Promise<void> {
-    return this._lifecycle.beforeSuite(suite);
+    return this._lifecycle.inHelpersTurn(() => this._lifecycle.beforeSuite(suite));
   }
 
   /** @internal */
@@ -42,7 +42,7 @@ export class MockRequestHelper extends Steps {
 
   /** @internal */
   _before(test: Test): Promise<void> {
-    return this._lifecycle.before(test);
+    return this._lifecycle.inHelpersTurn(() => this._lifecycle.before(test));
   }
 
   /** @internal */
@@ -57,12 +57,12 @@ export class MockRequestHelper extends Steps {
 
   /** @internal */
   _after(): Promise<void> {
-    return this._lifecycle.after();
+    return this._lifecycle.inHelpersTurn(() => this._lifecycle.after());
   }
 
   /** @internal What an AfterSuite hook started. */
   _afterSuite(): Promise<void> {
-    return this._lifecycle.after();
+    return this._lifecycle.inHelpersTurn(() => this._lifecycle.after());
   }
 
   /** @internal */

@@ -2,7 +2,7 @@ import { BroadcastChannel, isMainThread, receiveMessageOnPort, type MessagePort 
 import { FILTERED, writeRun, type RunNote } from '../run-notes';
 import type { Mocha } from './runtime';
 
-const FILTER_FLAG = /^(--(grep|fgrep|invert|shard|features|tests|override|child)(=|$)|-[gfio]$)/;
+const FILTER_FLAG = /^(--(grep|fgrep|invert|features|tests|override|child)(=|$)|-[gfio]$)/;
 
 /** CodeceptJS's runner, as `event.all.before` gives it. */
 export interface Runner {

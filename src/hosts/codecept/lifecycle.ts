@@ -1,11 +1,12 @@
 import { messageOf } from '../../base/text';
+import { ignore } from '../../base/waiting';
 import { Redactor } from '../../secrets/redactor';
 import { Session } from '../../session/session';
 import { writeReport } from '../../session/write-report';
 import { callSiteIn, printWarning } from '../call-site';
 import { keepWhole, withFailure } from '../failure-message';
-import { excusing, noteOf } from '../run-notes';
-import { hookName } from '../test-names';
+import { coversSetups } from '../outside-tests';
+import { excusing, noteOf, type RunNote } from '../run-notes';
 import { WebdriverBrowsers } from '../webdriver-browsers';
 import { browsersOf, findDriver, type Driver } from './driver';
 import { Journal, type Runner } from './journal';
@@ -13,6 +14,7 @@ import { keepLoginsApart } from './logins';
 import { ScenarioNames } from './names';
 import { withOwnLists } from './own-lists';
 import { globals, importCodecept, type Codecept, type Step, type Suite, type Test } from './runtime';
+import { beforeAfterSuite, coverConfigHooks, endpointsOf } from './setups';
 import { describeArguments } from './step-text';
 import { concludeWith, unguard } from './verdict';
 
@@ -22,7 +24,10 @@ const DEBUG_LEVEL = 2;
 export class Lifecycle {
   readonly session: Session;
   readonly #webdrivers = new WebdriverBrowsers();
-  readonly #names = new ScenarioNames(() => this.session.settings.redact);
+  readonly #names = new ScenarioNames(
+    () => this.session.settings.redact,
+    () => this.session.host.root(),
+  );
   #suite: Suite | undefined;
   /** Which of the suite's own hooks a step outside any scenario belongs to. */
   #suiteHook: 'before' | 'after' = 'before';
@@ -36,6 +41,8 @@ export class Lifecycle {
   /** From `_before`, whose errors CodeceptJS only logs. It fails the scenario's first step instead. */
   #startError: Error | undefined;
   #isInSuiteHook = false;
+  /** Other helpers' hooks may call an API, so ours begin before all of them and end after. */
+  #isOutermost = false;
   #stage: 'running' | 'concluded' | 'in After hook' = 'running';
 
   constructor(config: unknown) {
@@ -44,6 +51,7 @@ export class Lifecycle {
       baseUrl: () => this.#driver?.helper.options?.url,
       browsers: () => {
         const driver = this.#driver;
+        if (!driver && this.session.settings.callers.includes('test')) return [];
         if (!driver)
           throw new Error('Mocking requests needs the Puppeteer, Playwright or WebDriver helper. Add one to helpers.');
         return browsersOf(driver, this.#webdrivers);
@@ -60,8 +68,11 @@ export class Lifecycle {
           : undefined;
       },
       endsOnStop: false,
+      runsTests: true,
+      apiUrls: () => endpointsOf(this.#codecept?.container.helpers() ?? {}),
     };
     this.session = new Session(host, config);
+    this.session.coverProcess();
   }
 
   /** CodeceptJS 3 does not wait for `_init`, and always has the global. */
@@ -74,6 +85,11 @@ export class Lifecycle {
   configure(merged: unknown): void {
     this.session.config = withOwnLists(merged, this.#ownConfig);
     this.#ownConfig = undefined;
+  }
+
+  /** For the helper's own hooks, which come in the order of the config's helpers. */
+  inHelpersTurn(work: () => Promise<void>): Promise<void> {
+    return this.#isOutermost ? Promise.resolve() : work();
   }
 
   async beforeSuite(suite: Suite): Promise<void> {
@@ -106,14 +122,8 @@ export class Lifecycle {
     this.session.entered.noteWrapped(step.args);
     if (this.#stage === 'concluded') this.#stage = 'in After hook';
     this.#throwStartError();
-    const { autoStart, redact } = this.session.settings;
-    if (!autoStart || !this.#suite || (this.#test && !this.#isInSuiteHook)) return this.session.follow();
-    const name = hookName(this.#suite.title, this.#suiteHook, redact);
-    return this.endUnended().then(async () => {
-      if (this.#suiteHook === 'after') this.#stage = 'in After hook';
-      await this.session.beginHook(name);
-      await this.session.follow();
-    });
+    if (!this.session.settings.autoStart || (this.#test && !this.#isInSuiteHook)) return this.session.follow();
+    return this.#beginSuiteHook();
   }
 
   async step<T>(run: () => Promise<T>): Promise<T> {
@@ -144,6 +154,39 @@ export class Lifecycle {
     if (this.#test || session.scenario.isInHook || session.scenario.title === undefined)
       this.#journal?.note(noteOf(session.scenario, session.settings.recordingsDir));
     this.#test = undefined;
+  }
+
+  async #beginSuiteHook(when = this.#suiteHook): Promise<void> {
+    if (this.#suite && !this.#isInConfigHook) {
+      await this.endUnended();
+      if (when === 'after') this.#stage = 'in After hook';
+      await this.session.beginHook(this.#names.ofHook(this.#suite, when));
+    }
+    await this.session.follow();
+  }
+
+  get #isInConfigHook(): boolean {
+    const { scenario, isInScenario } = this.session;
+    return isInScenario && scenario.name?.isForWholeRun !== undefined;
+  }
+
+  #wrapOtherHelpers({ event: { dispatcher, all, suite, test }, recorder }: Codecept): void {
+    this.#isOutermost = true;
+    const queue = (work: () => Promise<void>) =>
+      void recorder.add('hook MockRequest', work, true, false)?.catch(ignore);
+    // A failure to start comes again at the hook's first step, or as a miss.
+    const beginHook = (when: 'before' | 'after') =>
+      coversSetups(this.session) ? this.#beginSuiteHook(when).catch(ignore) : Promise.resolve();
+    dispatcher.prependListener(suite.before, (started: Suite) => {
+      beforeAfterSuite(started, () => beginHook('after'));
+      queue(() => this.beforeSuite(started).then(() => beginHook('before')));
+    });
+    dispatcher.prependListener(test.before, (started: Test) => queue(() => this.before(started)));
+    dispatcher.prependListener(suite.after, () => queue(() => beginHook('after')));
+    // By now the listeners that call the helpers are in place, so these come after them.
+    dispatcher.once(all.before, () => {
+      for (const name of [test.after, suite.after]) dispatcher.on(name, () => queue(() => this.after()));
+    });
   }
 
   get #driver(): Driver | undefined {
@@ -189,6 +232,12 @@ export class Lifecycle {
     this.#keepJournal(codecept);
     this.#names.watch(codecept.container.mocha().suite);
     keepLoginsApart(codecept, this.session);
+    if (this.session.settings.callers.includes('test')) {
+      const tell = (note: RunNote) => this.#journal?.note(note);
+      const place = () => ({ session: this.session, outputDir: globals.output_dir ?? 'output', tell });
+      coverConfigHooks(codecept, place, () => tell({ failsRun: true }));
+      this.#wrapOtherHelpers(codecept);
+    }
     const noteOwnConfig = ({ config = {} }: { config?: Record<string, unknown> } = {}) => {
       const helpers = Object.entries(codecept.container.helpers());
       const place = helpers.findIndex(([, each]) => each === helper);

@@ -1,7 +1,7 @@
 import type { RedactOptions } from '../../secrets/names';
 import type { ScenarioName } from '../../session/scenario';
 import { examplesIn, titleOfSecretRow, type Example } from '../gherkin';
-import { numbered, plainTitle, scenarioName, withoutTags } from '../test-names';
+import { hookName, inFile, numbered, plainTitle, scenarioName, withoutTags } from '../test-names';
 import { formerTitle } from './former-title';
 import type { Suite, Test } from './runtime';
 
@@ -10,7 +10,10 @@ export class ScenarioNames {
   readonly #names = new WeakMap<Test, ScenarioName>();
   readonly #allTests = new WeakMap<Suite, Test[]>();
 
-  constructor(private readonly redact: () => RedactOptions | undefined) {}
+  constructor(
+    private readonly redact: () => RedactOptions | undefined,
+    private readonly root: () => string,
+  ) {}
 
   /** A worker drops other workers' tests once they are loaded, and a name must not depend on which it kept. */
   watch(root: Suite): void {
@@ -45,9 +48,18 @@ export class ScenarioNames {
     );
   }
 
+  ofHook(suite: Suite, when: 'before' | 'after'): ScenarioName {
+    return this.#inFileOf(suite, hookName(suite.title, when, this.redact()));
+  }
+
   #nameIn(suite: Suite | undefined, title: string, former: string): ScenarioName {
     const feature = suite?.title ?? '';
-    return scenarioName({ suite: plainTitle(feature, this.redact()), title }, { suite: feature, title: former });
+    const name = scenarioName({ suite: plainTitle(feature, this.redact()), title }, { suite: feature, title: former });
+    return this.#inFileOf(suite, name);
+  }
+
+  #inFileOf(suite: Suite | undefined, name: ScenarioName): ScenarioName {
+    return inFile(name, this.root(), suite?.file ?? suite?.tests[0]?.file);
   }
 
   #titleOf({ title, opts, inject }: Test, example?: Example): string {

@@ -3,6 +3,7 @@ import type { Feature } from '../gherkin';
 /* The parts of CodeceptJS 3.6 to 4 that are used. It is an optional peer, so its types may not be installed. */
 export interface Test {
   title: string;
+  file?: string;
   parent?: Suite;
   fn?: (done: (error?: unknown) => void) => void;
   opts?: { data?: unknown[] };
@@ -14,7 +15,9 @@ export interface Test {
 
 export interface Suite extends NodeJS.EventEmitter {
   title: string;
+  file?: string;
   tests: Test[];
+  _afterAll?: Test[];
   feature?: Feature;
   eachTest(visit: (test: Test) => void): void;
 }
@@ -32,7 +35,13 @@ export interface Mocha {
   suite: Suite;
 }
 
+interface Runner {
+  config: Record<string, unknown>;
+  runHooks: (this: Runner, ...args: unknown[]) => unknown;
+}
+
 export interface Codecept {
+  codecept: { prototype: Runner };
   container: { helpers(): Record<string, unknown>; mocha(): Mocha };
   config: { get(key: string): unknown };
   store: Record<string, unknown>;
@@ -41,9 +50,9 @@ export interface Codecept {
   event: {
     dispatcher: NodeJS.EventEmitter;
     all: Record<'before' | 'result', string>;
-    suite: Record<'before', string>;
+    suite: Record<'before' | 'after', string>;
     hook: Record<'started', string>;
-    test: Record<'before' | 'failed' | 'skipped', string>;
+    test: Record<'before' | 'after' | 'failed' | 'skipped', string>;
     step: Record<'before', string>;
   };
 }

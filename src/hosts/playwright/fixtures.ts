@@ -1,8 +1,5 @@
-import { readFileSync } from 'node:fs';
-import path from 'node:path';
 import type {
   Browser,
-  BrowserContext,
   Fixtures,
   PlaywrightTestArgs,
   PlaywrightTestOptions,
@@ -11,14 +8,11 @@ import type {
   TestInfo,
 } from '@playwright/test';
 import type { MockRequestConfig } from '../../options/types';
-import type { ScenarioName } from '../../session/scenario';
-import { Session } from '../../session/session';
 import { boundSteps, type Steps } from '../../steps/steps';
-import { playwrightBrowserTransport, playwrightContextTransport } from '../../transports/drivers';
-import { captureCallSite, printWarning } from '../call-site';
-import { TestCycle } from '../test-cycle';
-import { hookName, plainTitle, scenarioName } from '../test-names';
 import { noteTestFiles } from './journal';
+import { nameOf } from './names';
+import { SharedPage } from './shared-page';
+import { thisProcess } from './this-process';
 
 export interface MockFixtures {
   /** The same options as the CodeceptJS helper's. */
@@ -29,110 +23,142 @@ export interface MockFixtures {
 
 interface Running {
   steps: Steps;
-  finish(): Promise<void>;
+  beforeContextCloses(): Promise<void>;
 }
 
 type Given = PlaywrightTestArgs & PlaywrightTestOptions;
 
-/** Playwright Test has no public word for which hook a fixture is set up for. */
-interface HookInfo {
-  _timeoutManager?: { _running?: { runnable?: { type?: string; location?: { file: string; line: number } } } };
-}
+const { cycle, session } = thisProcess;
+const sharedPage = new SharedPage();
 
-const warnedTopics = new Set<string>();
+/** This value of `auto` takes in `beforeAll` and `afterAll` too. */
+const IN_EVERY_HOOK = { auto: 'all-hooks-included' as unknown as true, title: 'mock' };
 
 export const fixtures: Fixtures<
   MockFixtures & { _mockRequest: Running },
-  object,
+  { _mockRequestWorker: void },
   Given,
   PlaywrightWorkerArgs & PlaywrightWorkerOptions
 > = {
   mockOptions: [{}, { option: true }],
   _mockRequest: [
     async ({ browser, connectOptions, baseURL, mockOptions }, use, info) => {
-      const running = await start(browser, connectOptions !== undefined, baseURL, mockOptions, info);
-      await use(running);
-      await running.finish();
+      await coverOnly(browser, connectOptions !== undefined);
+      await around(info, mockOptions, baseURL, use);
     },
-    // This value of `auto` takes in `beforeAll` and `afterAll` too.
-    { auto: 'all-hooks-included' as unknown as true, title: 'mock' },
+    IN_EVERY_HOOK,
   ],
-  // Saving needs the context's cookies and its last answers, so it comes before the context closes.
+  _mockRequestWorker: [
+    async ({ playwright }, use) => {
+      await use(void playwright);
+      await endSharedPage();
+    },
+    { scope: 'worker', auto: true, box: true },
+  ],
   context: async ({ context, _mockRequest }, use) => {
     await use(context);
-    await _mockRequest.finish();
+    await _mockRequest.beforeContextCloses();
   },
   mock: ({ _mockRequest }, use) => use(_mockRequest.steps),
 };
 
-async function start(
-  browser: Browser,
-  isRemote: boolean,
-  baseUrl: string | undefined,
-  options: MockRequestConfig,
+/** Under `withMocks` every browser is covered as it opens, and a test that needs none must not be made to launch one. */
+export function needNoBrowser(): void {
+  fixtures._mockRequest = [
+    ({ baseURL, mockOptions }, use, info) => around(info, mockOptions, baseURL, use),
+    IN_EVERY_HOOK,
+  ];
+}
+
+function coverOnly(browser: Browser, isRemote: boolean): Promise<void> {
+  thisProcess.fixtureBrowser = browser;
+  return thisProcess.browsers.add(browser, isRemote);
+}
+
+async function around(
   info: TestInfo,
-): Promise<Running> {
-  const { configFile, rootDir } = info.config;
-  // A remote browser may be shared with other runs, so there only our own contexts are covered.
-  const isOwnChromium = !isRemote && browser.browserType().name() === 'chromium';
-  const covering = (context: BrowserContext) => ({ key: context, open: playwrightContextTransport(context) });
-  const host = {
-    root: () => (configFile ? path.dirname(configFile) : rootDir),
-    baseUrl: () => baseUrl,
-    browsers: () =>
-      isOwnChromium ? [{ key: browser, open: playwrightBrowserTransport(browser) }] : browser.contexts().map(covering),
-    currentStep: captureCallSite,
-    warn: printWarning,
-    debugger: () => undefined,
-    endsOnStop: false,
+  options: MockRequestConfig,
+  baseUrl: string | undefined,
+  use: (running: Running) => Promise<void>,
+): Promise<void> {
+  await begin(info, options, baseUrl);
+  let judged: Promise<void> | undefined;
+  let hasEnded = false;
+  const end = async () => {
+    if (hasEnded) return;
+    hasEnded = true;
+    await cycle.end();
+    await countAsUnexpected(info, () => Promise.resolve(cycle.throwLateFailures()));
   };
-  const cycle = new TestCycle(new Session(host, options, warnedTopics), info.outputDir);
-  const { session } = cycle;
-  const newContext = browser.newContext.bind(browser);
-  browser.newContext = async (...args) => {
-    const context = await newContext(...args);
-    await session.follow();
-    return context;
-  };
-  noteTestFiles(info);
-  await cycle.begin(nameOf(info, session));
-  let finished: Promise<void> | undefined;
-  const finish = async () => {
-    browser.newContext = newContext;
-    await judge(cycle, info);
-  };
+  await use({
+    steps: boundSteps(session),
+    // Saving needs the context's cookies and its last answers. A fixture that is torn down later may still call an API.
+    async beforeContextCloses() {
+      if (sharedPage.isOpen) return;
+      await (judged = judge(info)).finally(() => session.settings.callers.includes('test') || end());
+    },
+  });
+  if (!judged && isAsExpected(info) && thisProcess.browsers.hasPages && sharedPage.goesOn(info, session)) return;
   try {
-    cycle.throwStartError();
+    if (!judged) await judge(info);
+    else if (!hasEnded && !isAsExpected(info)) await session.abandon();
+  } finally {
+    await end();
+  }
+}
+
+async function begin(info: TestInfo, options: MockRequestConfig, baseUrl: string | undefined): Promise<void> {
+  noteTestFiles(info);
+  cycle.report = undefined;
+  if (sharedPage.takes(info)) {
+    cycle.outputDir = info.outputDir;
+    return session.goOn();
+  }
+  await endSharedPage();
+  thisProcess.configure(info.config, options, baseUrl, info.outputDir);
+  await cycle.begin(nameOf(info, thisProcess.root, session.nextSettings.redact));
+  try {
+    await countAsUnexpected(info, () => Promise.resolve(cycle.throwStartError()));
   } catch (error) {
-    await cycle.fail().then(finish);
+    await cycle.fail();
+    await cycle.end();
     throw error;
   }
-  return { steps: boundSteps(session), finish: () => (finished ? Promise.resolve() : (finished = finish())) };
 }
 
-async function judge(cycle: TestCycle, info: TestInfo): Promise<void> {
-  const hasMissed = cycle.session.scenario.faults.length > 0;
+async function endSharedPage(): Promise<void> {
+  if (!sharedPage.isOpen) return;
+  sharedPage.close(session);
+  await cycle.conclude().finally(() => cycle.end());
+}
+
+/** With `test.fail()`, a test is as it should be when it fails. */
+function isAsExpected({ status, expectedStatus }: TestInfo): boolean {
+  return status === expectedStatus && status !== 'skipped';
+}
+
+async function judge(info: TestInfo): Promise<void> {
+  const hasMissed = session.scenario.faults.length > 0;
+  session.scenario.hasFailed ||= !isAsExpected(info);
+  sharedPage.close(session);
   try {
-    if (info.status === 'skipped') await cycle.session.abandon();
-    else if (info.status === 'passed') await cycle.conclude();
-    else {
+    await countAsUnexpected(info, async () => {
+      if (info.status === 'skipped') return session.abandon();
+      if (isAsExpected(info)) return cycle.conclude();
       const failure = await cycle.fail();
       if (failure && hasMissed) throw failure;
-    }
+    });
   } finally {
     if (cycle.report) await info.attach('traffic', { path: cycle.report, contentType: 'text/html' });
-    await cycle.end();
   }
-  cycle.throwLateFailures();
 }
 
-function nameOf(info: TestInfo, { settings: { redact } }: Session): ScenarioName {
-  const [file = '', ...titles] = info.titlePath;
-  const suite = file.replaceAll('\\', '/');
-  const { type = '', location } = (info as HookInfo)._timeoutManager?._running?.runnable ?? {};
-  if (!/^(before|after)All$/.test(type) || !location)
-    return scenarioName({ suite, title: titles.map((title) => plainTitle(title, redact)).join(' › ') });
-  // Hooks have no titles to go by, and their lines move with every edit.
-  const above = readFileSync(location.file, 'utf8').split('\n', location.line).join('\n');
-  return hookName(suite, type === 'beforeAll' ? 'before' : 'after', redact, above.split(`.${type}(`).length - 1);
+/** A miss must not pass for the failure that `test.fail()` expects. */
+async function countAsUnexpected(info: TestInfo, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (info.expectedStatus === 'failed') info.expectedStatus = 'passed';
+    throw error;
+  }
 }

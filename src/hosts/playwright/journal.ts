@@ -6,7 +6,7 @@ import { FILTERED } from '../run-notes';
 
 /** Any other argument may narrow the run down. */
 const HARMLESS_WITH_VALUE =
-  /^(-c|--config|-j|--workers|--reporter|--retries|--timeout|--output|--trace|--repeat-each)$/;
+  /^(-c|--config|-j|--workers|--reporter|--retries|--timeout|--output|--trace|--repeat-each|--shard)$/;
 const HARMLESS = /^--(headed|quiet|fully-parallel|forbid-only)$/;
 const TEST_FILE = /\.(spec|test|setup|e2e)\.[cm]?[jt]sx?$/;
 
@@ -31,6 +31,7 @@ export function noteTestFiles({ config, project }: TestInfo): void {
   const sources = testFilesIn(project.testDir).map((file) => ({ file, text: readFileSync(file, 'utf8') }));
   const isNarrowed = [config, project].some(({ grep, grepInvert }) => String(grep) !== '/.*/' || grepInvert);
   tellLauncher({
+    shard: config.shard ?? undefined,
     unfit: isNarrowed || sources.some(({ text }) => /\.only\(/.test(text)) ? FILTERED : undefined,
     excused: sources
       .filter(({ text }) => /\.(skip|fixme)\(/.test(text))

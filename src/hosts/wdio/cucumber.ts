@@ -8,7 +8,7 @@ import { hookName, numbered, plainTitle, scenarioName } from '../test-names';
 import type { Framework } from './framework';
 
 interface World {
-  gherkinDocument: { feature: Feature };
+  gherkinDocument: { feature: Feature; uri?: string };
   pickle: { name: string; astNodeIds: string[] };
 }
 
@@ -56,14 +56,14 @@ export class CucumberFramework implements Framework {
 
   async beforeScenario(world: unknown): Promise<void> {
     const {
-      gherkinDocument: { feature },
+      gherkinDocument: { feature, uri },
       pickle,
     } = world as World;
     const id = pickle.astNodeIds.at(-1)!;
     if (!this.#names.has(id)) this.#learn(feature);
     this.#notRun.delete(id);
     this.#isInScenario = this.#hasRunAny = true;
-    await this.cycle.begin(this.#names.get(id)!);
+    await this.cycle.begin(this.#names.get(id)!, uri);
   }
 
   async afterScenario(): Promise<void> {

@@ -52,7 +52,7 @@ export class JasmineFramework implements Framework {
     const [, when, scope] = /^(before|after)(Each|All)$/.exec(name) ?? [];
     if (scope === 'All') {
       const suite = this.#suites.at(-1) ?? path.basename(this.specs()[0] ?? '');
-      await this.cycle.beginHook(hookName(suite, when as 'before' | 'after', session.settings.redact));
+      await this.cycle.beginHook(hookName(suite, when as 'before' | 'after', session.settings.redact), this.specs()[0]);
     } else if (scope) {
       await this.beforeTest();
       session.scenario.isInHook = true;
@@ -61,7 +61,7 @@ export class JasmineFramework implements Framework {
 
   /** Not when the spec is announced, as one that is skipped is announced too. */
   async beforeTest(): Promise<void> {
-    if (!this.#hasBegun && this.#name) await this.cycle.begin(this.#name);
+    if (!this.#hasBegun && this.#name) await this.cycle.begin(this.#name, this.specs()[0]);
     this.#hasBegun = true;
     this.cycle.session.scenario.isInHook = false;
   }

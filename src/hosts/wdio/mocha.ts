@@ -70,7 +70,7 @@ export class MochaFramework implements Framework {
       const suite = hook.parent.root
         ? path.basename(hook.file ?? this.specs()[0] ?? '')
         : hook.parent.titlePath().join(' ');
-      await this.cycle.beginHook(hookName(suite, when as 'before' | 'after', session.settings.redact));
+      await this.cycle.beginHook(hookName(suite, when as 'before' | 'after', session.settings.redact), hook.file);
     } else if (when === 'before') {
       await this.#begin(currentTest);
       session.scenario.isInHook = hook.parent.root;
@@ -90,6 +90,7 @@ export class MochaFramework implements Framework {
     this.#guard(test);
     await this.cycle.begin(
       this.#namesIn(test.parent).get(test.retriedTest?.() ?? test) ?? this.#nameOf(test, new Map()),
+      test.file,
     );
   }
 

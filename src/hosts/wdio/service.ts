@@ -1,13 +1,16 @@
 import path from 'node:path';
 import type { MockRequestConfig } from '../../options/types';
+import type { Shard } from '../../recording/last-run';
 import { Session } from '../../session/session';
 import { STEP_NAMES, Steps } from '../../steps/steps';
 import type { WebdriverBrowser } from '../../transports/drivers';
 import { captureCallSite, printWarning } from '../call-site';
+import { coversSetups } from '../outside-tests';
 import { ProcessJournal, tellLauncher } from '../process-journal';
 import { FILTERED } from '../run-notes';
 import { TestCycle } from '../test-cycle';
 import { WebdriverBrowsers } from '../webdriver-browsers';
+import { coverConfigHooks } from './config-hooks';
 import { CucumberFramework } from './cucumber';
 import type { Framework } from './framework';
 import { JasmineFramework } from './jasmine';
@@ -19,6 +22,7 @@ interface RunnerConfig {
   rootDir?: string;
   framework?: string;
   logLevel?: string;
+  shard?: Shard;
   outputDir?: string;
   mochaOpts?: { grep?: unknown };
   jasmineOpts?: { grep?: unknown };
@@ -31,8 +35,7 @@ interface TestResult {
   retries?: { attempts: number };
 }
 
-const FILTER_FLAG =
-  /^--(spec|suite|exclude|shard|watch|(mocha|jasmine|cucumber)Opts\.(f?grep|tags|tagExpression|name))(=|$)/;
+const FILTER_FLAG = /^--(spec|suite|exclude|watch|(mocha|jasmine|cucumber)Opts\.(f?grep|tags|tagExpression|name))(=|$)/;
 
 /** Adds the steps to WebdriverIO's `browser` as commands, and clears up after each test. Its hooks only pass events on. */
 export class MockRequestService {
@@ -63,15 +66,22 @@ export class MockRequestService {
           ? (line: string) => console.log(`[MockRequest] ${line}`)
           : undefined,
       endsOnStop: framework !== 'mocha',
+      runsTests: true,
     };
     const cycle = (this.#cycle = new TestCycle(new Session(host, options), path.resolve(rootDir, outputDir)));
+    cycle.session.coverProcess();
+    if (coversSetups(cycle.session)) {
+      // The config's `onPrepare` runs before ours, and has something to note.
+      if (!process.env.WDIO_WORKER_ID) this.onPrepare();
+      coverConfigHooks(config as Record<string, unknown>, cycle);
+    }
     const Kind = { mocha: MochaFramework, jasmine: JasmineFramework, cucumber: CucumberFramework }[framework];
     this.#framework = Kind ? new Kind(cycle, () => this.#specs) : {};
   }
 
   /** @internal In the launcher, as are the next two. */
   onPrepare(): void {
-    this.#journal = new ProcessJournal();
+    this.#journal ??= new ProcessJournal();
   }
 
   /** @internal */
@@ -80,7 +90,8 @@ export class MockRequestService {
   }
 
   /** @internal */
-  onComplete(exitCode: number, { mochaOpts, jasmineOpts }: RunnerConfig): void {
+  onComplete(exitCode: number, { mochaOpts, jasmineOpts, shard }: RunnerConfig): void {
+    if (shard?.total && shard.total > 1) tellLauncher({ shard });
     this.#journal?.close(exitCode === 0, (notes) => {
       if (mochaOpts?.grep || jasmineOpts?.grep || process.argv.some((argument) => FILTER_FLAG.test(argument)))
         return FILTERED;

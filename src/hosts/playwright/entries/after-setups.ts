@@ -1,0 +1,1 @@
+export { afterSetups as default } from '../global-setups';

@@ -1,0 +1,1 @@
+export { endStage as default } from '../global-setups';

@@ -1,0 +1,1 @@
+export { beforeSetups as default } from '../global-setups';

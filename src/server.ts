@@ -1,0 +1,3 @@
+import { preload } from './hosts/server/preload';
+
+preload();

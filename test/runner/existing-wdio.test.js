@@ -1,0 +1,3 @@
+import { testExistingSuite } from '../existing/checks.js';
+
+testExistingSuite('WebdriverIO');
