@@ -90,9 +90,14 @@ export class CauseFinder {
 
   /** Whether the answer to a read would have been another without the write. */
   showsWrite(read: Turn, write: Turn): boolean {
-    const previous = read.previousOfKind;
-    if (previous && previous.answeredAt < write.sentAt) return previous.digest !== read.digest;
-    return !previous && this.#evidence.showingIn(read, undefined, [write]).length > 0;
+    let previous = read.previousOfKind;
+    for (let steps = 0; previous && previous.ids !== read.ids; steps++) {
+      if (steps === NEIGHBOURS) return false;
+      previous = previous.previousOfKind;
+    }
+    if (!previous) return this.#evidence.showingIn(read, undefined, [write]).length > 0;
+    const hasChanged = previous.answeredAt < write.sentAt && previous.digest !== read.digest;
+    return hasChanged && this.ofChange(read, previous).turns.includes(write);
   }
 
   /** When the page was last busy before `at`. Polls and reports go on regardless, and do not count. */

@@ -1,10 +1,11 @@
 import { unpacked } from '../formats/compression';
 import { eachValue } from '../formats/views';
-import { NO_BODY } from '../http/message';
+import { NO_BODY, type HttpRequest } from '../http/message';
 import { splitUrl } from '../http/url';
 import { isOperationField } from '../protocols/all';
 import { callIn } from '../protocols/calls';
 import { isFrame } from '../protocols/frames';
+import { reportIn } from '../protocols/telemetry';
 import { dottedName } from './fields';
 import { wordsIn } from './provenance';
 import type { Turn } from './turn';
@@ -12,6 +13,7 @@ import type { Turn } from './turn';
 const READ_BYTES = 100_000;
 const TELEMETRY =
   /[./_-](analytics|telemetry|beacons?|collect|track|tracking|metrics|rum|envelope|sentry|vitals|pixel|logs?)([./_-]|$)/i;
+const LOOKS_LIKE_TELEMETRY = new WeakMap<HttpRequest, boolean>();
 /** Words that most of an API's paths have. */
 const COMMON_IN_PATHS = /^(api|rest|rpc|trpc|graphql|json|app|public|internal|get|list|all|v\d+|\d+)$/;
 const COMMON_IN_VALUES = /^(true|false|null|http|https|localhost|\d{1,5})$/;
@@ -55,8 +57,16 @@ export function nearness(write: Turn, read: Turn): number {
 
 /** Analytics and error reports come when their library likes, and change nothing that the page reads. So do ignored requests. */
 export function isTelemetry({ request, isIgnored }: Turn): boolean {
-  const { origin, path } = splitUrl(request.url);
-  return isIgnored || TELEMETRY.test(origin + path);
+  return isIgnored || looksLikeTelemetry(request);
+}
+
+export function looksLikeTelemetry(request: HttpRequest): boolean {
+  let looks = LOOKS_LIKE_TELEMETRY.get(request);
+  if (looks === undefined) {
+    const { origin, path } = splitUrl(request.url);
+    LOOKS_LIKE_TELEMETRY.set(request, (looks = TELEMETRY.test(origin + path) || reportIn(request) !== undefined));
+  }
+  return looks;
 }
 
 /** Scripts, styles and media do not depend on what the page has written. */

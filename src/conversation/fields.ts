@@ -41,6 +41,8 @@ export interface Fields {
   unknown: string[];
   /** What was taken out of `values` as not to be compared. A path's parameter is named as in `path.id`. */
   ignored?: Map<string, string>;
+  /** For a request that `ignore.requests` names: what it has besides its method and path. */
+  tieBreakers?: Map<string, string>;
   /** The fields that hold others, each with its content. A recording may have a placeholder for all of one. */
   opened?: Map<string, Content>;
 }
@@ -57,6 +59,8 @@ export interface FieldReader {
   needsWholeRequests?: boolean;
   /** `matchRequestsBy` says what counts, so only a header that names the operation breaks a tie. */
   hasOwnRules?: boolean;
+  /** The headers that `matchRequestsBy` leaves out by name, in lower case. */
+  excludedHeaders?: string[];
 }
 
 export interface ReaderOptions {
@@ -135,6 +139,7 @@ export function fieldReader(
     const { origin, path, query } = splitUrl(isExact ? request.url : steadyUrl(request.url));
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
+    if (isFree) fields.tieBreakers = tieBreakersOf(given);
     const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
     if (query) addContent(fields, 'query', query, placeOfQuery(request.url), ignored);
     for (const [name, value] of Object.entries(request.headers)) {
@@ -162,6 +167,15 @@ export function fieldReader(
     return fields;
   };
   return Object.assign(read, { formats, isIgnored, isListedRead });
+}
+
+/** An ignored request still gets its own answer if the recording has it, and else one to the same operation. */
+function tieBreakersOf(request: HttpRequest): Map<string, string> {
+  return new Map([
+    ['operation', callIn(request)?.name ?? ''],
+    ['query', splitUrl(request.url).query],
+    ['body', request.body ? digestOf(request.body) : ''],
+  ]);
 }
 
 /** Matches these dotted names and all that is below them. `*` stands for any one key. */

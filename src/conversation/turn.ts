@@ -27,6 +27,8 @@ export class Turn {
   previousOfKind: Turn | undefined;
   /** How many turns ask the same. The object is shared between them. */
   kind = { size: 1 };
+  /** The ids that the page made up for it. Turns of one kind with the same ids are about the same thing. */
+  ids = '';
   /** For a WebSocket's handshake: what the socket carried. */
   socket: RecordedSocket | undefined;
   /** For a message that the page sent on a socket. */

@@ -116,7 +116,8 @@ function asTimestamp(fields: WireField[], isRequest: boolean): WireField[] | und
     fraction >= NANOS_IN_MS &&
     fraction < 1e9 &&
     (fraction % NANOS_IN_MS === 0 || !isRequest);
-  const value = `${seconds!.value as string}.${String(fraction).padStart(9, '0').replace(/0{6}$/, '')}`;
+  // It is written as a number is, with no zeros at its end, so that a request and an answer spell it alike.
+  const value = `${seconds!.value as string}.${String(fraction).padStart(9, '0').replace(/0+$/, '')}`;
   return isTime ? [{ ...seconds!, value, end: nanos!.end }] : undefined;
 }
 

@@ -37,7 +37,7 @@ export class FieldReaders {
     const needsWholeRequests = deciding.some((rule) => rule !== true);
     return Object.assign(
       fieldReader(this.options, (request) => select(request, rules)),
-      { needsWholeRequests, hasOwnRules: needsWholeRequests || Boolean(headers) },
+      { needsWholeRequests, hasOwnRules: needsWholeRequests || Boolean(headers), excludedHeaders: excludedBy(rules) },
     );
   }
 
@@ -53,6 +53,10 @@ function isDefault({ method, headers, body, url }: MatchBy): boolean {
   return method === true && !headers && body === true && isWholeUrl;
 }
 
+function excludedBy({ headers }: MatchBy): string[] {
+  return isRecord(headers) ? headers.exclude.map((name) => name.toLowerCase()) : [];
+}
+
 /** Applies the rules as Polly does, but to recorded requests as well as live ones, so that a new rule needs no new recording. */
 function select(request: HttpRequest, rules: MatchBy): HttpRequest {
   const polly = detachedRequest(toPollyRequest(request));
@@ -60,11 +64,7 @@ function select(request: HttpRequest, rules: MatchBy): HttpRequest {
     if (typeof rule === 'function') return value ? (rule as Normaliser)(value, polly) : value;
     return rule ? value : undefined;
   };
-  const excluded = isRecord(rules.headers) ? rules.headers.exclude : [];
-  const headers = withoutHeaders(
-    request.headers,
-    excluded.map((name) => name.toLowerCase()),
-  );
+  const headers = withoutHeaders(request.headers, excludedBy(rules));
   const body = apply(rules.body, polly.body);
   return {
     method: (apply(rules.method, request.method) as string | undefined) ?? '',

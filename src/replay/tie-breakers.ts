@@ -21,10 +21,10 @@ const LENIENT_HEADER = /^headers\.(accept.*|content-type|authorization|if-.*|las
 export function marksOf(
   headers: HttpRequest['headers'],
   read: FieldReader,
-  { ignored }: Fields,
+  { ignored, tieBreakers }: Fields,
   fillings: Filling[],
 ): Marks {
-  const marks: Marks = new Map();
+  const marks: Marks = new Map(tieBreakers);
   for (const [name, value] of Object.entries(headers)) {
     if (read.hasOwnRules && !isOperationHeader(`headers.${name}`)) continue;
     if (name === 'cookie') for (const pair of value.split(/;\s*/)) marks.set(`cookie.${pair.split('=')[0]}`, pair);

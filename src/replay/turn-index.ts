@@ -59,6 +59,9 @@ export class TurnIndex {
     values.sortOut(this.#slots);
     for (const [turn, fields] of waiting) {
       const slots = this.slotsOf(turn);
+      turn.ids = allOf(slots)
+        .flatMap(({ isIdentity, text }) => (isIdentity ? text : []))
+        .join();
       const group = add(this.#known, turn, fields, slots, isPassing);
       addToKind(turn, allOf(slots).every(isPassing) ? group : add(this.#withNewIds, turn, fields, slots, always));
     }

@@ -4,11 +4,13 @@ import { moment } from '../base/moment';
 import { Turn } from '../conversation/turn';
 import { Explained } from '../matching/explanation';
 import type { Settings } from '../options/settings';
+import { lacksFacts } from '../recording/capture';
 import { Conversation } from '../replay/conversation';
 import type { Call } from '../replay/playback';
 import { LATE_MS } from '../replay/progress';
 import type { Deviation, Sending } from '../verdict/deviation';
 import { Judge, type JudgeRules } from '../verdict/judge';
+import { explainLackOfFacts } from '../verdict/old-recording';
 import { Exchange } from './exchange';
 
 /** The longest that a scenario's end waits for a write, however late it was recorded. */
@@ -27,6 +29,8 @@ export class Referee {
   readonly #judges = new Map<Conversation, Judge>();
   readonly #exchanges = new WeakMap<Sending, Exchange>();
   readonly #told = new Set<string>();
+  /** The deviations that would fail the scenario if its recording had the facts to be sure. */
+  readonly #doubts = new Set<string>();
 
   constructor(private readonly options: RefereeOptions) {}
 
@@ -60,15 +64,15 @@ export class Referee {
       const judge = this.#judgeOf(conversation);
       const overdue = overdueOf(judge);
       if (overdue.length === 0) continue;
-      const { turns, progress } = conversation;
-      const [first] = overdue as [Turn];
-      // A write that a timer makes once is due as long after the last request as it was then.
-      const previous = turns.findLast((turn) => turn.sentAt < first.sentAt && progress.hasCome(turn));
-      const ms = Math.min(first.sentAt - (previous?.sentAt ?? first.sentAt) + LATE_MS, LONGEST_WAIT_MS);
+      const { progress } = conversation;
+      const ms = Math.min(Math.max(0, judge.dueAt(overdue.at(-1)!) - moment()) + LATE_MS, LONGEST_WAIT_MS);
       await progress.until(ms, () => overdue.every((turn) => progress.hasCome(turn)), new AbortController().signal);
     }
     for (const judge of this.#judges.values())
       for (const deviation of judge.conclude(overdueOf(judge))) this.#tell(deviation);
+    const isOld = [...this.#judges.keys()].some(isFromBeforeJudging);
+    if (this.options.onDeviation === 'fail' && (isOld || this.#doubts.size > 0))
+      this.options.warn(new Explained(explainLackOfFacts([...this.#doubts])));
   }
 
   #judgeOf(conversation: Conversation): Judge {
@@ -78,11 +82,19 @@ export class Referee {
   #tell(deviation: Deviation): void {
     const { topic, explanation, sending, isUnsure } = deviation;
     const exchange = sending && this.#exchanges.get(sending);
-    const fails = this.options.onDeviation === 'fail' && !isUnsure;
+    const isStrict = this.options.onDeviation === 'fail';
+    const fails = isStrict && !isUnsure;
     if (!fails || this.#told.has(topic)) exchange?.note(explanation.headline);
     if (this.#told.has(topic)) return;
     this.#told.add(topic);
     if (fails) this.options.onFault(deviation, exchange);
+    else if (isStrict) this.#doubts.add(explanation.headline);
     else this.options.warn(new Explained(explanation));
   }
+}
+
+/** An entry that was added by hand lacks the facts too, but its neighbours have them. */
+function isFromBeforeJudging({ turns }: Conversation): boolean {
+  const hasFacts = ({ entry: { har } }: Turn) => har._duringSteps !== undefined || har._allowedHeaders !== undefined;
+  return !turns.some(hasFacts) && turns.some(({ entry }) => lacksFacts(entry));
 }

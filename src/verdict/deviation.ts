@@ -34,8 +34,8 @@ export interface Wording {
   recorded: string;
   happened: string;
   likelyBug: string;
-  /** The one option that accepts it, as it is written in a config. */
-  option: string;
+  /** The one option that accepts it, as it is written in a config. Absent if it would only hide a wrong answer. */
+  option?: string;
   /** Whether recording again helps, if the page is right. */
   canRecord?: boolean;
 }
@@ -52,14 +52,14 @@ export class Deviations {
   of(about: Sending | Turn, topic: string, wording: Wording): Deviation {
     const { headline, recorded, happened, likelyBug, option, canRecord = true } = wording;
     const [turn, sending] = about instanceof Turn ? [about] : [about.turn, about];
-    const fix = canRecord ? `${RECORD_AGAIN}, or set` : 'set';
+    const fixes = [canRecord && RECORD_AGAIN, option && `set ${option}`].filter(Boolean);
     const explanation: Explanation = {
       headline: `Deviation: ${this.line(turn)} ${headline}`,
       facts: [
         ['recorded', recorded],
         ['this run', happened],
       ],
-      advice: `${likelyBug} If the page is right, ${fix} ${option}.`,
+      advice: `${likelyBug} If the page is right, ${fixes.join(', or ')}.`,
       quotes: turn.request,
     };
     return { turn, sending, topic, explanation };

@@ -53,6 +53,8 @@ export class HeaderCheck {
     for (const name in request.headers) {
       const [then, now] = [request.headers[name]!, question.request.headers[name]];
       if (then === now || !this.#counts(name, then, request)) continue;
+      // Credentials are often left out of matching only because they are new in each run.
+      if (question.read.excludedHeaders?.includes(name) && !hasPlaceholder(then)) continue;
       const likelyBug = now === undefined ? lackOf(name, then) : this.#faultIn(name, then, now, sending, question);
       if (!likelyBug) continue;
       const deviation = this.deviations.of(sending, `header ${name}`, {

@@ -56,7 +56,8 @@ export class Judge {
     };
     this.#run.add(sending);
     const inSession = this.#sessions.check(sending, question);
-    if (turn.isIgnored || isStaticFile(turn) || isTelemetry(turn)) return { sending, deviations: [] };
+    // A read of `/logs` or `/metrics` is the app's own.
+    if (turn.isIgnored || isStaticFile(turn) || (turn.isWrite && isTelemetry(turn))) return { sending, deviations: [] };
     const deviations = [
       ...(turn.socket ? [] : this.#headers.check(sending, question)),
       ...inSession,
@@ -76,6 +77,12 @@ export class Judge {
   /** The recorded writes that have not come yet. */
   get overdue(): Turn[] {
     return this.#counts.overdue;
+  }
+
+  /** The latest moment for a write that a timer makes once. Any request before it may have started that timer. */
+  dueAt(write: Turn): number {
+    const earlier = this.#run.sendings.filter(({ turn, isSurplus }) => !isSurplus && turn.sentAt < write.sentAt);
+    return earlier.reduce((latest, { turn, sentAt }) => Math.max(latest, sentAt + write.sentAt - turn.sentAt), 0);
   }
 
   /** What shows only in the run as a whole. `overdue` are the writes that it is to blame for. */

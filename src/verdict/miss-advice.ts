@@ -1,4 +1,5 @@
 import { escapeRegExp } from '../base/text';
+import { looksLikeTelemetry } from '../conversation/evidence';
 import type { HttpRequest } from '../http/message';
 import type { Difference } from '../matching/difference';
 import { Verbatim } from '../matching/explanation';
@@ -23,6 +24,8 @@ export function adviceOn(closest: Closest, baseUrl?: string): string {
   const fields = differences.map(({ field }) => field);
   const origin = differences.find(({ field }) => field === 'origin');
   const ifChanged = `If the request has changed for good, ${RECORD_AGAIN}.`;
+  if (!origin && !isFrame(sent) && !isRead(sent) && looksLikeTelemetry(sent))
+    return `If this is analytics, which differs from run to run, set ignore: { requests: [${specFor(sent, baseUrl)}] }. Otherwise ${RECORD_AGAIN}.`;
   if (cause === 'header') return `Only this header tells the recorded requests apart. ${ifChanged}`;
   if (cause === 'clock')
     return `The dates differ by the recording's age. Set clock: 'recorded', so that the page runs on the day it was recorded.`;
@@ -46,18 +49,19 @@ export function adviceOn(closest: Closest, baseUrl?: string): string {
   }
   if (fields.includes('headers.range'))
     return `Only the ranges that were recorded replay. Mock the request, or ${RECORD_AGAIN}.`;
-  if (fields.some((field) => field.startsWith('headers.'))) {
-    return `If the header does not matter, leave it out with matchRequestsBy: { headers: { exclude } }. Otherwise ${RECORD_AGAIN}.`;
+  const headers = ruleNamesIn('headers', fields).map(quoted);
+  if (headers.length > 0) {
+    return `If the header does not matter, leave it out with matchRequestsBy: { headers: { exclude: [${headers.join(', ')}] } }. Otherwise ${RECORD_AGAIN}.`;
   }
   if (differences.length > 0 && differences.every(isBuiltAnew) && !isFrame(sent)) {
     const option = ignoringField(...fields) ?? `ignore: { requests: [${specFor(sent, baseUrl)}] }`;
-    return `If the page makes this anew in each run, as it does a zip, no recording can match them: set ${option}. Otherwise ${RECORD_AGAIN}.`;
+    return `If the page makes this anew in each run, as it does a zip, no recording can match it: set ${option}. Otherwise ${RECORD_AGAIN}.`;
   }
   const onPart = differences.length > 0 ? adviceOnPartOfAWord(closest, baseUrl) : undefined;
   if (onPart) return onPart;
   if (fields.includes('body') || fields.length > MOST_TO_IGNORE || fields.some(isOperationField)) return ifChanged;
   if (cause === 'choice') return `The recording has different answers for different values there. ${ifChanged}`;
-  if (differences.some(isWhatAUserTyped)) return ifChanged;
+  if (differences.some(isWhatAUserTyped) || !ignoringField(...fields)) return ifChanged;
   const names = ['query', 'body'].flatMap((part) => ruleNamesIn(part, fields));
   return `If ${names.join(' and ')} ${names.length > 1 ? 'change' : 'changes'} on every run, set ${ignoringField(...fields)}. Otherwise ${RECORD_AGAIN}.`;
 }
@@ -67,7 +71,15 @@ function isWhatAUserTyped({ field, expected, actual }: Difference): boolean {
   const areWords = [expected, actual].every(
     (value) => typeof value === 'string' && /^[\p{L}\s]*$/u.test(value) && breaksIn(value) < 2,
   );
-  return roleOf(field) === 'chosen' || areWords;
+  const [then, now] = [expected, actual].map(proseIn);
+  return roleOf(field) === 'chosen' || areWords || (then !== undefined && now !== undefined && then !== now);
+}
+
+/** A sentence or an email address, without the words in it that may be a counter or an id. */
+function proseIn(value: unknown): string | undefined {
+  const isProse =
+    typeof value === 'string' && /\p{L}{2}[,.]? [\p{L}\d]|\w@\w/u.test(value) && !/\d:\d\d:\d\d/.test(value);
+  return isProse ? value.replace(/\w*\d\w*/g, '') : undefined;
 }
 
 /** A search that waits for a pause in the typing fires for a part of the word if the machine is slow. */

@@ -53,8 +53,11 @@ export class SecretCheck {
         recorded: slot.text,
         happened: isHarmless ? JSON.stringify(plainField(text)) : 'a value that is not shown',
         likelyBug,
-        option: ignoringField(field) ?? this.deviations.ignoring(sending.turn),
-        canRecord: false,
+        // An empty field is recorded as it is. Any other value would be a placeholder again.
+        ...(text !== '' && {
+          option: ignoringField(field) ?? this.deviations.ignoring(sending.turn),
+          canRecord: false,
+        }),
       });
     });
   }

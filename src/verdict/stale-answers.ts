@@ -48,7 +48,6 @@ export class StaleCheck {
       recorded: `only before ${this.deviations.line(write)}, which changes what it reads`,
       happened: 'after that',
       likelyBug: 'The page was shown the old state, which the backend would not do.',
-      option: this.deviations.ignoring(turn),
     });
   }
 

@@ -237,3 +237,12 @@ test('an upload of many ids binds each of them', async () => {
   const now = csv();
   assert.equal(await replay(() => text('POST /import', typed('text/csv', now))), now);
 });
+
+test('a protobuf Timestamp whose milliseconds end in a zero comes back too', async (t) => {
+  t.mock.timers.enable({ apis: ['Date'], now: 1_790_000_000_670 });
+  const { record, replay, fetch } = fakeBrowser({ backend: echo });
+  const stamped = () => STAMPED['a protobuf Timestamp'](Date.now(), 'note');
+  await record(() => fetch('POST /notes', stamped()));
+  t.mock.timers.tick(3015);
+  assert.deepEqual((await replay(() => fetch('POST /notes', stamped()))).body, stamped().body);
+});
