@@ -23,6 +23,7 @@ export const config: CodeceptJS.MainConfig = {
       require: './dist/index.js',
       mode: 'replay',
       autoStart: true,
+      defaults: 2,
       origins: { api },
       openapi: 'examples/openapi.yaml',
       recordingsDir: process.env.RECORDINGS_DIR,
