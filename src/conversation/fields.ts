@@ -132,14 +132,12 @@ export function fieldReader(
       matcher && ((request: HttpRequest) => matcher.matchConnection(new RequestView(request, formats)) !== undefined)
     );
   });
-  const read = (given: HttpRequest) => {
-    const isFree = isIgnored && !isFrame(given) && isIgnored(given);
-    const whole = isFree ? { method: given.method, url: given.url.replace(/\?.*/s, ''), headers: {} } : unpacked(given);
+  const readAll = (given: HttpRequest) => {
+    const whole = unpacked(given);
     const request = isFrame(whole) ? whole : select(whole);
     const { origin, path, query } = splitUrl(isExact ? request.url : steadyUrl(request.url));
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
-    if (isFree) fields.tieBreakers = tieBreakersOf(given);
     const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
     if (query) addContent(fields, 'query', query, placeOfQuery(request.url), ignored);
     for (const [name, value] of Object.entries(request.headers)) {
@@ -166,16 +164,16 @@ export function fieldReader(
     }
     return fields;
   };
+  const read = (request: HttpRequest): Fields => {
+    if (!isIgnored || isFrame(request) || !isIgnored(request)) return readAll(request);
+    // An ignored request still gets its own answer if the recording has it, and else one to the same operation.
+    const tieBreakers = new Map([
+      ['operation', callIn(request)?.name ?? ''],
+      ['content', digestOf(Buffer.from(keyOf(readAll(request))))],
+    ]);
+    return { ...readAll({ method: request.method, url: request.url.replace(/\?.*/s, ''), headers: {} }), tieBreakers };
+  };
   return Object.assign(read, { formats, isIgnored, isListedRead });
-}
-
-/** An ignored request still gets its own answer if the recording has it, and else one to the same operation. */
-function tieBreakersOf(request: HttpRequest): Map<string, string> {
-  return new Map([
-    ['operation', callIn(request)?.name ?? ''],
-    ['query', splitUrl(request.url).query],
-    ['body', request.body ? digestOf(request.body) : ''],
-  ]);
 }
 
 /** Matches these dotted names and all that is below them. `*` stands for any one key. */

@@ -199,8 +199,8 @@ export class Playback {
 }
 
 function newNumber({ request, fields }: Question, turn: Turn): NamedCall['number'] {
-  const number = fields.ignored && callIn(request)?.number;
-  const isSetAside = number && fields.ignored!.has(`body.${number.field}`);
+  const number = fields.ignored || turn.isIgnored ? callIn(request)?.number : undefined;
+  const isSetAside = number && (turn.isIgnored || fields.ignored!.has(`body.${number.field}`));
   return isSetAside && number.text !== callIn(turn.request)?.number?.text ? number : undefined;
 }
 

@@ -66,12 +66,16 @@ export class Deviations {
   }
 
   /** The option that frees a request from all checks. */
-  ignoring({ request, entry, message }: Turn): string {
-    return `ignore: { requests: [${specFor(message ? entry.request : request, this.baseUrl)}] }`;
+  ignoring(turn: Turn): string {
+    return `ignore: { requests: [${this.#specFor(turn)}] }`;
   }
 
-  asRead({ request }: Turn): string {
-    return `reads: [${specFor(request, this.baseUrl)}]`;
+  asRead(turn: Turn): string {
+    return `reads: [${this.#specFor(turn)}]`;
+  }
+
+  #specFor({ request, message, ids }: Turn): string {
+    return specFor(message?.socket.request ?? request, this.baseUrl, ids.split(','));
   }
 }
 

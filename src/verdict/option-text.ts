@@ -10,17 +10,20 @@ export function quoted(text: string): string {
   return `'${text.replace(/['\\]/g, '\\$&')}'`;
 }
 
-/** A pattern for the request's address, with `*` for what is new in each run. */
-export function addressOf({ url }: HttpRequest, baseUrl: string | undefined): string {
+/** A pattern for the request's address, with `*` for what is new in each run. `ids` are known to be. */
+export function addressOf({ url }: HttpRequest, baseUrl: string | undefined, ids: string[] = []): string {
   const { origin, path } = splitUrl(url);
-  const isId = (segment: string) => hasPlaceholder(segment) || (/\d.*\d/.test(segment) && segment.length >= 8);
+  const isId = (segment: string) =>
+    ids.some((id) => id && segment.includes(id)) ||
+    hasPlaceholder(segment) ||
+    (/\d.*\d/.test(segment) && segment.length >= 8);
   const pattern = path.split('/').map((segment) => (isId(segment) || /[:*]/.test(segment) ? '*' : segment));
   return (baseUrl && origin === splitUrl(baseUrl).origin ? '' : origin) + pattern.join('/');
 }
 
 /** A request spec for this call and its repeats, which leaves other operations at the same URL alone. */
-export function specFor(request: HttpRequest, baseUrl: string | undefined): string {
-  const address = addressOf(request, baseUrl);
+export function specFor(request: HttpRequest, baseUrl: string | undefined, ids?: string[]): string {
+  const address = addressOf(request, baseUrl, ids);
   if (isSocketUrl(request.url)) return quoted(address);
   const route = quoted(`${request.method} ${address}`);
   const { name, namedBy } = callIn(request) ?? {};

@@ -1,4 +1,5 @@
 import { parse as parseSetCookie } from 'set-cookie-parser';
+import { getOrAdd } from '../base/collections';
 import { Turn } from '../conversation/turn';
 import type { HttpRequest } from '../http/message';
 import { splitUrl } from '../http/url';
@@ -19,6 +20,7 @@ export class SessionCheck {
   /** For each cookie, the answer of this run that has set it. Undefined if the page was only seen to send it. */
   readonly #cookies = new Map<string, Sending | undefined>();
   readonly #signOuts: Sending[] = [];
+  readonly #ended = new Map<Turn, string[]>();
   #setters: Map<string, Turn> | undefined;
 
   constructor(
@@ -70,9 +72,9 @@ export class SessionCheck {
     const signOut = this.#signOuts.at(-1)!;
     if (turn.status >= 400 || turn.answeredAt >= signOut.turn.sentAt || !(sentAt > signOut.answeredAt!))
       return undefined;
-    const ended = credentialsOf(signOut.turn.request);
+    const ended = this.#endedBy(signOut.turn);
     const needed = credentialsOf(turn.request).filter((placeholder) => ended.includes(placeholder));
-    const isSignedInAnew = credentialsOf(request).some((placeholder) => !ended.includes(placeholder));
+    const isSignedInAnew = credentialsOf(request).some((each) => !credentialsOf(signOut.turn.request).includes(each));
     if (needed.length === 0 || isSignedInAnew || isPeriodic(turn, this.turns)) return undefined;
     return this.deviations.of(sending, `signed out ${routeOf(turn)}`, {
       headline: 'was sent after signing out',
@@ -80,6 +82,17 @@ export class SessionCheck {
       happened: 'after it',
       likelyBug: 'The backend would refuse it, and the page got the answer of a user who is signed in.',
       option: this.deviations.ignoring(turn),
+    });
+  }
+
+  /** What the backend still took afterwards has not ended: it is the app's own key, or signs the user in again. */
+  #endedBy(signOut: Turn): string[] {
+    return getOrAdd(this.#ended, signOut, () => {
+      const later = this.turns.filter(
+        ({ sentAt, status }) => sentAt > signOut.answeredAt && status > 0 && status < 400,
+      );
+      const stillTaken = new Set(later.flatMap(({ request }) => credentialsOf(request)));
+      return credentialsOf(signOut.request).filter((placeholder) => !stillTaken.has(placeholder));
     });
   }
 }

@@ -97,3 +97,14 @@ test('recording again gives an older recording the facts, unless deviations only
   await replay(save);
   assert.deepEqual(warnings, []);
 });
+
+test('a password that was refused and is sent again fails, where the recording went on with another', async (t) => {
+  const backend = ({ body }) => ({ status: body.includes('the right one') ? 200 : 403 });
+  const { record, replay, fetch } = world(t, { backend });
+  const tryAll = async (...passwords) => {
+    for (const password of passwords) await fetch('POST /login', { body: { password } });
+  };
+  await record(() => tryAll('a wrong one', 'the right one'));
+  await replay(() => tryAll('a wrong one', 'what CI has'));
+  assert.match(await failureOf(replay(() => tryAll('a wrong one', 'a wrong one'))), /The same secret was sent before/);
+});

@@ -125,6 +125,18 @@ const HARMLESS = {
       await browser.fetch('/me', bearer(token));
     }),
   },
+  'a read after signing out and in again, with the same credentials as before': {
+    pages: [[], ['/me']].map((more) => async ({ fetch }) => {
+      for (const line of ['POST /login', '/me', 'POST /logout', 'POST /login', ...more])
+        await fetch(line, { headers: { authorization: 'Basic YWRhOmNvcnJlY3QgaG9yc2U=' } });
+    }),
+  },
+  "an ordinary read after signing out, with the app's fixed key on it": {
+    pages: [[], ['/teas']].map((more) => async ({ fetch }) => {
+      for (const line of ['/teas', 'POST /logout', '/news', ...more])
+        await fetch(line, bearer('anon-3f9a1c7e5b2d8f40'));
+    }),
+  },
   "another API key, as CI's": {
     pages: ['key-3f9a1c7e5b2d8f40', 'key-ci-77d0e4b1a6c9'].map((key) => withHeaders(() => ({ 'x-api-key': key }))),
   },

@@ -167,6 +167,37 @@ export const FAULTS = {
     },
     message: /POST \/graphql \(Add\) was sent more often/,
   },
+  'a JSON-RPC call to another origin sent twice': {
+    backend: () => (request) => ({ body: { jsonrpc: '2.0', id: JSON.parse(request.body).id, result: request.url } }),
+    async page({ text }, isChanged) {
+      const seen = [];
+      for (const [id, method] of (isChanged ? ['cart.add', 'cart.add', 'pay'] : ['cart.add', 'pay']).entries())
+        seen.push(await text(`POST ${API}/rpc`, { body: { jsonrpc: '2.0', id, method } }));
+      return seen;
+    },
+    message: /rpc \(cart.add\) was sent more often/,
+  },
+  'a tRPC mutation twice in a batch': {
+    backend: () => (request) => ({
+      body: pathOf(request)
+        .slice('/trpc/'.length)
+        .split(',')
+        .map((data) => ({ result: { data } })),
+    }),
+    page({ text }, isChanged) {
+      const names = isChanged ? ['cart.add', 'cart.add', 'cart.pay'] : ['cart.add', 'cart.pay'];
+      return text(`POST /trpc/${names.join()}?batch=1`, { body: { ...names.map(() => ({ count: 1 })) } });
+    },
+    message: /cart.add.* was sent more often/,
+  },
+  'sharing a note twice, under an id of letters that the page made up': {
+    async page({ text }, isChanged) {
+      const share = () =>
+        text(`POST /notes/${isChanged ? 'kQzVxTmWbRpLcNfHgYdJs' : 'XbNqLwZrKdTfVmGyPcHsj'}/share`, { body: 'bob' });
+      return [await share(), isChanged && (await share())];
+    },
+    message: /share was sent more often/,
+  },
   'a save that is never sent': {
     async page({ text }, isChanged) {
       const draft = await text('/draft');
