@@ -134,7 +134,8 @@ export class CauseFinder {
 
   /** Whether a turn is a connection, whose answer goes on while the page does other things. */
   isConnection({ socket, entry, answeredAt }: Turn): boolean {
-    const { end = 'complete', endAt = 0 } = entry.har._stream ?? {};
+    // Entries that were recorded in front of older ones have times below zero.
+    const { end = 'complete', endAt = answeredAt } = entry.har._stream ?? {};
     return socket !== undefined || end !== 'complete' || between(this.#writes, answeredAt, endAt, sentAt).length > 0;
   }
 

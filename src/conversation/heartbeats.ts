@@ -134,7 +134,7 @@ export class Heartbeats {
       const isProven = isNamedHeartbeat(beats[0]!.view)
         ? gaps.length > 1 || startsWithTheSocket
         : startsWithTheSocket && outlastsTheRest && (this.endedAt !== undefined || saysNothing(beats[0]!.view));
-      const hasStopped = (this.endedAt ?? 0) - beats.at(-1)!.at > median(gaps) * STOPPED_AFTER_BEATS;
+      const hasStopped = (this.endedAt ?? -Infinity) - beats.at(-1)!.at > median(gaps) * STOPPED_AFTER_BEATS;
       if (isProven && !hasStopped && keepsAPace(gaps)) this.#addPulse(beats, true);
     }
   }

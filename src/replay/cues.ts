@@ -56,7 +56,7 @@ export async function playCues<C extends Cue>(
     if (!finder || connection.entry.har._sentAt === undefined || at - quietFrom < QUIET_MS) return;
     if (causes.some((cause) => credited.has(cause))) return;
     const quiet = at - Math.max(quietFrom, finder.lastActivityBefore(connection, at), ...frames.map(sentAtOf));
-    if (quiet >= QUIET_MS) await progress.until(quiet, () => (stage.sentUpTo?.() ?? 0) > at, left);
+    if (quiet >= QUIET_MS) await progress.until(quiet, () => (stage.sentUpTo?.() ?? -Infinity) > at, left);
   }
 
   async function playOne(cue: C, from: number): Promise<void> {

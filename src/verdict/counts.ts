@@ -3,7 +3,7 @@ import { count } from '../base/text';
 import { Turn } from '../conversation/turn';
 import { Conversation } from '../replay/conversation';
 import { Deviations, type Deviation, type Sending } from './deviation';
-import { fitsATimer, isBackground, isFailure, isPeriodic, routeOf, sameRouteAs } from './free-writes';
+import { fitsATimer, isBackground, isFailure, isPeriodic, routeOf, ticksLike, timesOf } from './free-writes';
 import { Run } from './run';
 
 /** A PUT or a DELETE leaves the same state however often it comes. */
@@ -23,7 +23,7 @@ export class CountCheck {
     const { turns } = this.conversation;
     if (!this.run.sendings.some(({ turn, isSurplus }) => isSurplus && turn.isWrite)) return [];
     const writes = this.run.sendings.filter(({ turn }) => turn.isWrite);
-    const recordedUntil = turns.reduce((latest, { answeredAt }) => Math.max(latest, answeredAt), 0);
+    const recordedUntil = turns.reduce((latest, { answeredAt }) => Math.max(latest, answeredAt), -Infinity);
     return [...groupBy(writes, ({ turn }) => routeOf(turn)).values()].flatMap((sendings) => {
       const keys = groupBy(sendings, ({ idempotencyKey }) => idempotencyKey);
       const isRetry = ({ turn, idempotencyKey: key }: Sending) =>
@@ -31,8 +31,9 @@ export class CountCheck {
       const surplus = sendings.find((each) => each.isSurplus && !isRetry(each));
       if (!surplus || IDEMPOTENT.test(surplus.turn.request.method) || isBackground(surplus.turn)) return [];
       const { turn } = surplus;
-      const timesOf = (all: { sentAt: number }[]) => all.map(({ sentAt }) => sentAt);
-      if (fitsATimer(timesOf(sameRouteAs(turn, turns)), timesOf(sendings), recordedUntil)) return [];
+      const ticks = new Set(ticksLike(turn, turns));
+      const sent = sendings.filter((each) => ticks.has(each.turn));
+      if (fitsATimer(timesOf([...ticks]), timesOf(sent), recordedUntil)) return [];
       const mayRead = !turn.message && turn.request.method === 'POST' && turn.status === 200;
       return this.deviations.of(surplus, `too often ${routeOf(turn)}`, {
         headline: 'was sent more often than it was recorded',

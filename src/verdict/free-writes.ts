@@ -16,7 +16,10 @@ const BACKGROUND_NAME =
 const SHORTEST_PACE_MS = 50;
 /** With only two of them to go by, a pause this long tells a timer from a double submit. */
 const LONE_PACE_MS = 1000;
+/** A test's steps keep a pace too, as when it adds three things. Quicker than this, only equal writes are a timer's. */
+const STEPS_PACE_MS = 500;
 
+const TICKS = new WeakMap<Turn[], Map<object, Turn[]>>();
 const ROUTES = new WeakMap<Turn, string>();
 const BY_ROUTE = new WeakMap<Turn[], Map<string, Turn[]>>();
 
@@ -51,7 +54,23 @@ export function isBackground(turn: Turn): boolean {
 }
 
 export function isPeriodic(turn: Turn, turns: Turn[]): boolean {
-  return paceOf(sameRouteAs(turn, turns).map(({ sentAt }) => sentAt)) !== undefined;
+  return paceOf(timesOf(ticksLike(turn, turns))) !== undefined;
+}
+
+/** The turns that one timer may have sent with this one. A write's retry is no tick. */
+export function ticksLike(turn: Turn, turns: Turn[]): Turn[] {
+  const alike = sameRouteAs(turn, turns);
+  if (!turn.isWrite || turn.message) return alike;
+  if (!TICKS.has(alike)) {
+    const ticks = alike.filter((each) => !each.isAnswered || !isFailure(each));
+    const isSlow = median(gapsBetween(timesOf(ticks))) >= STEPS_PACE_MS;
+    TICKS.set(alike, isSlow ? new Map(ticks.map(({ kind }) => [kind, ticks])) : groupBy(ticks, ({ kind }) => kind));
+  }
+  return TICKS.get(alike)!.get(turn.kind) ?? [turn];
+}
+
+export function timesOf(all: { sentAt: number }[]): number[] {
+  return all.map(({ sentAt }) => sentAt);
 }
 
 /** The time between them, if three or more keep a steady one. */

@@ -112,3 +112,12 @@ test('whatever was recorded before, recording again replays what the client saw 
   });
   await holds(property, 60);
 });
+
+test('a long poll that is recorded in front of an older entry still waits for its write', async () => {
+  const { record, replay } = modelBrowser();
+  const before = [{ read: 'note', note: 0, times: 1 }];
+  const steps = [{ write: 'PUT', note: 0, text: 'tea', isPolled: true }, { other: 'POST /presence' }, ...before];
+  await record(before);
+  const live = await record(steps);
+  assert.deepEqual(await replay(steps), live);
+});

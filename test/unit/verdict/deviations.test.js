@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { writeReport } from '../../../dist/session/write-report.js';
 import { editLog, harFilesIn, recordingIn } from '../../support/files.js';
 import { FAULTS, TOKEN } from './faults.js';
-import { failureOf, world } from './world.js';
+import { failureOf, pause, world } from './world.js';
 
 async function recorded(t, name, options) {
   const { backend, config, page, daysLater = 0 } = FAULTS[name];
@@ -107,4 +107,31 @@ test('a password that was refused and is sent again fails, where the recording w
   await record(() => tryAll('a wrong one', 'the right one'));
   await replay(() => tryAll('a wrong one', 'what CI has'));
   assert.match(await failureOf(replay(() => tryAll('a wrong one', 'a wrong one'))), /The same secret was sent before/);
+});
+
+for (const [fault, items, message] of [
+  ['one is never sent', ['tea', 'jam', 'rye', 'oat'], /was never sent/],
+  ['one is sent twice', ['tea', 'jam+jam', 'rye', 'oat', 'fig'], /was sent more often/],
+]) {
+  test(`things that a test adds at an even pace are no timer's, so it shows when ${fault}`, async (t) => {
+    const { record, replay, fetch } = world(t);
+    const add = async (steps) => {
+      for (const step of steps)
+        await Promise.all([...step.split('+').map((body) => fetch('POST /cart', { body })), pause(150)]);
+    };
+    await record(() => add(['tea', 'jam', 'rye', 'oat', 'fig']));
+    assert.match(await failureOf(replay(() => add(items))), message);
+  });
+}
+
+test('an order, its retry and the next order are no timer, though they keep a pace', async (t) => {
+  let orders = 0;
+  const backend = ({ url }) => ({ status: url.endsWith('/orders') && ++orders === 1 ? 503 : 200 });
+  const { record, replay, fetch } = world(t, { backend });
+  const shop = async (...lines) => {
+    for (const ms of [100, 90]) await Promise.all([fetch('POST /orders'), pause(ms)]);
+    for (const line of lines) await fetch(line);
+  };
+  await record(() => shop('POST /cart', 'POST /orders'));
+  assert.match(await failureOf(replay(() => shop('POST /orders', 'POST /cart'))), /was sent too early/);
 });

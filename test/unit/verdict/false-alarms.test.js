@@ -24,6 +24,12 @@ const HARMLESS = {
   "a timer's write that the recording was too short to show twice": {
     pages: [1, 2].map((times) => (browser) => repeat(times, 1500, () => browser.fetch('POST /doc/sync'))),
   },
+  "a timer's writes that differ, of which a short replay has fewer": {
+    pages: [4, 1].map((times) => (browser) => {
+      let position = 0;
+      return repeat(times, 1000, () => browser.fetch('POST /watched', { body: { position: position++ } }));
+    }),
+  },
   'an autosave or a presence call, more or less often': {
     pages: [
       ['/doc', 'POST /autosave', 'POST /presence'],
