@@ -26,7 +26,7 @@ const flags = (all) => Object.entries(all).flatMap(([flag, value]) => (value ? `
 
 export const SUITES = {
   CodeceptJS(shop) {
-    const factories = { project: { uri: '/projects', factory: './project-factory.js' } };
+    const factories = { project: { uri: '/projects', factory: 'FACTORY' } };
     const helpers = {
       Puppeteer: { url: shop.app.url, chrome: chromeLaunch, restart: false, waitForAction: 0, waitForTimeout: 10_000 },
       REST: { endpoint: shop.api.url },
@@ -42,7 +42,7 @@ export const SUITES = {
       async teardown() { ${RESET}; },
       helpers: {
         ...(!process.env.LIVE && { MockRequest: { require: '${ROOT}/dist/index.js', ...${OPTIONS} } }),
-        ...${JSON.stringify(helpers)},
+        ...${JSON.stringify(helpers).replace('"FACTORY"', "import.meta.dirname + '/project-factory.js'")},
       },
     };`;
     return suite('codeceptjs', shop, { 'codecept.conf.js': config }, ({ only, workers, shard }) => [

@@ -43,6 +43,8 @@ export class Lifecycle {
   #isInSuiteHook = false;
   /** Other helpers' hooks may call an API, so ours begin before all of them and end after. */
   #isOutermost = false;
+  /** The drivers have closed their browsers, and only the config's tear-down is left. */
+  #hasFinished = false;
   #stage: 'running' | 'concluded' | 'in After hook' = 'running';
 
   constructor(config: unknown) {
@@ -51,6 +53,7 @@ export class Lifecycle {
       baseUrl: () => this.#driver?.helper.options?.url,
       browsers: () => {
         const driver = this.#driver;
+        if (this.#hasFinished) return [];
         if (!driver && this.session.settings.callers.includes('test')) return [];
         if (!driver)
           throw new Error('Mocking requests needs the Puppeteer, Playwright or WebDriver helper. Add one to helpers.');
@@ -183,6 +186,8 @@ export class Lifecycle {
     });
     dispatcher.prependListener(test.before, (started: Test) => queue(() => this.before(started)));
     dispatcher.prependListener(suite.after, () => queue(() => beginHook('after')));
+    dispatcher.on(all.before, () => (this.#hasFinished = false));
+    dispatcher.on(all.result, () => queue(() => Promise.resolve(void (this.#hasFinished = true))));
     // By now the listeners that call the helpers are in place, so these come after them.
     dispatcher.once(all.before, () => {
       for (const name of [test.after, suite.after]) dispatcher.on(name, () => queue(() => this.after()));

@@ -1,5 +1,6 @@
 import { toArray } from '../../base/collections';
 import { messageOf } from '../../base/text';
+import { ignore } from '../../base/waiting';
 import { printWarning } from '../call-site';
 import { runSetup, type SetupPlace } from '../outside-tests';
 import { setupName } from '../test-names';
@@ -14,8 +15,9 @@ const IN_WORKER = {
   afterSession: setupName('(teardown session)', false),
 };
 
-/** Gives the config's own hooks for a run and for a worker a recording each. */
-export function coverConfigHooks(config: Record<string, unknown>, place: SetupPlace): void {
+/** Gives the config's own hooks for a run and for a worker a recording each. Returns how to wait for the latest. */
+export function coverConfigHooks(config: Record<string, unknown>, place: SetupPlace): () => Promise<unknown> {
+  let latest: Promise<unknown> = Promise.resolve();
   for (const [key, name] of Object.entries(process.env.WDIO_WORKER_ID ? IN_WORKER : IN_LAUNCHER)) {
     const hooks = toArray(config[key] as Hook | Hook[] | undefined);
     if (hooks.length === 0) continue;
@@ -26,13 +28,14 @@ export function coverConfigHooks(config: Record<string, unknown>, place: SetupPl
           isOwnError = place.session.scenario.faults.length === 0;
           throw error;
         });
-      return runSetup(place, name, work).catch((error: unknown) => {
+      return (latest = runSetup(place, name, work).catch((error: unknown) => {
         if (!isOwnError) failRun(error);
         throw error;
-      });
+      }));
     };
     config[key] = [covered];
   }
+  return () => latest.catch(ignore);
 }
 
 /** WebdriverIO only logs what such a hook throws. */

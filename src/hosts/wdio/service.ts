@@ -46,6 +46,8 @@ export class MockRequestService {
   #specs: string[] = [];
   #journal: ProcessJournal | undefined;
   #workers = 0;
+  /** WebdriverIO runs the config's hook beside ours of the same name. */
+  readonly #configHookDone: (() => Promise<unknown>) | undefined;
 
   constructor(options: MockRequestConfig = {}, _capabilities?: unknown, config: object = {}) {
     const {
@@ -73,7 +75,7 @@ export class MockRequestService {
     if (coversSetups(cycle.session)) {
       // The config's `onPrepare` runs before ours, and has something to note.
       if (!process.env.WDIO_WORKER_ID) this.onPrepare();
-      coverConfigHooks(config as Record<string, unknown>, cycle);
+      this.#configHookDone = coverConfigHooks(config as Record<string, unknown>, cycle);
     }
     const Kind = { mocha: MochaFramework, jasmine: JasmineFramework, cucumber: CucumberFramework }[framework];
     this.#framework = Kind ? new Kind(cycle, () => this.#specs) : {};
@@ -162,7 +164,9 @@ export class MockRequestService {
 
   /** @internal */
   async after(): Promise<void> {
+    await this.#configHookDone?.();
     await this.#cycle.end();
+    this.#browser = undefined;
     tellLauncher({ isLast: true });
   }
 }
