@@ -114,7 +114,8 @@ export class ByCause implements Order {
     const { count, since } = this.#countSurplus();
     const began = this.#stateSince ?? { now: since, recorded: Infinity };
     const due = began.now + Math.max(...missing.map(({ sentAt }) => sentAt)) - began.recorded;
-    return count >= (causes.areEvident ? 3 : 2) && performance.now() >= Math.max(since, due) + LATE_MS;
+    const isLate = count >= (causes.areEvident ? 3 : 2) && performance.now() >= Math.max(since, due) + LATE_MS;
+    return isLate && !this.progress.isWorthWaitingFor(causes.turns);
   }
 
   #moveTo(state: State): void {
@@ -137,7 +138,11 @@ export class ByCause implements Order {
     const { turns, passedOver } = known ?? this.#causesOf(turn);
     const missing = turns.filter((cause) => this.progress.isMissing(cause));
     const ms = Math.max(0, ...missing.map(({ sentAt }) => sentAt - turn.sentAt)) + LATE_MS;
-    return { turn, passedOver, waitsFor: missing.length > 0 ? { turns: missing, ms } : undefined };
+    return {
+      turn,
+      passedOver,
+      waitsFor: missing.length > 0 ? { turns: missing, ms, isFeed: this.#isFeed } : undefined,
+    };
   }
 
   #causesOf(turn: Turn): Causes {

@@ -3,8 +3,8 @@ import type { Turn } from '../conversation/turn';
 /** The turn that answers a request, and what has to happen before it does. */
 export interface Choice {
   turn: Turn;
-  /** The answer waits for these, for at most `ms`. */
-  waitsFor?: { turns: Turn[]; ms: number };
+  /** The answer waits for these, for at most `ms`. A feed's answer waits on for a write that must come. */
+  waitsFor?: { turns: Turn[]; ms: number; isFeed: boolean };
   /** The answer waits this long in any case. */
   pauseMs?: number;
   /** The choice is made again after the pause, unless the page has dropped the request by then. */

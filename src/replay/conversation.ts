@@ -21,6 +21,8 @@ export interface ConversationOptions extends ValueOptions {
   isCausal: boolean;
   /** Recorded values of the test's own making, with what each is in this run. A new list when there is news. */
   madeUp?: () => readonly Binding[];
+  /** Whether the scenario fails if this write, which is late, never comes. */
+  mustCome?: (write: Turn, conversation: Conversation) => boolean;
 }
 
 /** A request of this run, or one call of a batch. */
@@ -33,7 +35,7 @@ export interface Question {
 
 /** What one scenario recorded, and how far this run has got through it. */
 export class Conversation {
-  readonly progress = new Progress();
+  readonly progress = new Progress((write) => this.options.mustCome?.(write, this) ?? false);
   readonly values: GeneratedValues;
   readonly lifetimes = new Lifetimes((recorded, current) => this.values.bindings.alias(recorded, current));
   readonly #isTimed: boolean;

@@ -59,6 +59,14 @@ export async function playCues<C extends Cue>(
     if (quiet >= QUIET_MS) await progress.until(quiet, () => (stage.sentUpTo?.() ?? -Infinity) > at, left);
   }
 
+  /** Waits until the `awaited` are late, and on for as long as one of them is worth it. */
+  async function comesTrue(isReady: () => boolean, dueInMs: number, awaited: Turn[]): Promise<boolean> {
+    if (await progress.until(dueInMs + LATE_MS, isReady, left)) return true;
+    if (left.aborted || !progress.isWorthWaitingFor(awaited)) return false;
+    await progress.until(Infinity, () => !progress.isWorthWaitingFor(awaited), left);
+    return progress.until(LATE_MS, isReady, left);
+  }
+
   async function playOne(cue: C, from: number): Promise<void> {
     const textOf = () => (cue.data && cue.place ? searchableText(cue.data, cue.place) : '');
     const causes = [
@@ -66,8 +74,9 @@ export async function playCues<C extends Cue>(
       ...((waitsForReads && finder?.firstReadsBetween(connection, from, cue.at)) || []),
     ];
     const isReady = () => unsent(cue).length === 0 && !causes.some((cause) => progress.isMissing(cause));
-    const due = Math.max(from, ...[...causes, ...(cue.frames ?? [])].map(({ sentAt }) => sentAt));
-    if (!isReady() && !(await progress.until(due - from + LATE_MS, isReady, left)) && !left.aborted)
+    const awaited = [...causes, ...(cue.frames ?? [])];
+    const due = Math.max(from, ...awaited.map(sentAtOf));
+    if (!isReady() && !(await comesTrue(isReady, due - from, awaited)) && !left.aborted)
       for (const turn of [...unsent(cue), ...progress.giveUp(causes)]) stage.onGivenUp(turn);
     // The time until the connection opened has been waited for already.
     const pause = Math.max(0, cue.at - Math.max(due, connection.answeredAt));

@@ -52,7 +52,7 @@ export class Call {
   async wait(dropped: () => Promise<unknown> | undefined): Promise<boolean> {
     const { progress } = this.conversation;
     const { waitsFor, pauseMs, instead } = this.choice;
-    if (waitsFor) this.givenUp.push(...(await progress.waitFor(waitsFor.turns, waitsFor.ms)));
+    if (waitsFor) this.givenUp.push(...(await progress.waitFor(waitsFor.turns, waitsFor.ms, waitsFor.isFeed)));
     if (pauseMs === undefined) return false;
     const paused = progress.pause(pauseMs).then(() => false);
     if (await Promise.race([paused, (instead && dropped()?.then(() => true)) ?? paused])) return true;

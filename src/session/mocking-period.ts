@@ -89,6 +89,7 @@ export class MockingPeriod implements TrafficContext {
         scenario.faults.push(explanation);
       },
       warn: (warning) => scenario.warn(warning),
+      warnOnce: (topic, warning) => scenario.warnOnce(topic, warning),
     });
     this.setMode(settings.mode);
     scenario.folders.add(settings.recordingsDir);
@@ -124,6 +125,12 @@ export class MockingPeriod implements TrafficContext {
       isCausal,
       clockOffset: () => this.clockOffset,
       wasGivenElsewhere: (value) => this.log.unrecorded.wasGiven(value),
+      mustCome: (write, conversation) =>
+        !this.scenario.isPartial &&
+        this.polly.recordings.some(({ ownConversation }) => ownConversation === conversation) &&
+        // The request that is being decided has no source yet.
+        !this.#excuse(this.log.exchanges.filter(({ source }) => source))() &&
+        this.referee.insistsOn(write, conversation),
     };
   }
 
@@ -183,13 +190,13 @@ export class MockingPeriod implements TrafficContext {
   }
 
   /** Once a mock has answered a recorded request, the page may rightly take another way than it did. */
-  #excuse(): () => boolean {
+  #excuse(exchanges = this.log.exchanges): () => boolean {
     const isMocked = ({ source, request, resourceType }: Exchange) =>
       source !== 'replay' &&
       this.settings.isRecordedType(resourceType) &&
       this.polly.recordings.some(({ openPlayer }) => openPlayer?.has(request, this.polly.fieldReader));
     let isExcused: boolean | undefined;
-    return () => (isExcused ??= this.rules.responseChanges.length > 0 || this.log.exchanges.some(isMocked));
+    return () => (isExcused ??= this.rules.responseChanges.length > 0 || exchanges.some(isMocked));
   }
 
   blame(fault: Explanation): void {
@@ -226,6 +233,7 @@ export class MockingPeriod implements TrafficContext {
   }
 
   end(): void {
+    if (this.scenario.hasFailed) this.referee.explainWaits();
     this.inFlight.abandon();
     this.#stopper.abort();
     this.#end.resolve();

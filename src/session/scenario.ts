@@ -88,7 +88,7 @@ export class Scenario {
     this.#warned.add(message);
   }
 
-  warnOnce(topic: string, warning: string): void {
+  warnOnce(topic: string, warning: string | Explained): void {
     if (this.topics.has(topic)) return;
     // First, as masking the warning may meet its cause again.
     this.topics.add(topic);

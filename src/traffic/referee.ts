@@ -8,8 +8,10 @@ import { lacksFacts } from '../recording/capture';
 import { Conversation } from '../replay/conversation';
 import type { Call } from '../replay/playback';
 import { LATE_MS } from '../replay/progress';
+import { describeCall } from '../verdict/describe-call';
 import type { Deviation, Sending } from '../verdict/deviation';
 import { Judge, type JudgeRules } from '../verdict/judge';
+import { RECORD_AGAIN } from '../verdict/miss-advice';
 import { explainLackOfFacts } from '../verdict/old-recording';
 import { Exchange } from './exchange';
 
@@ -21,7 +23,9 @@ export interface RefereeOptions {
   rules: JudgeRules;
   /** `exchange` is absent for a write that never came. */
   onFault(deviation: Deviation, exchange: Exchange | undefined): void;
-  warn(warning: Explained): void;
+  warn(warning: string | Explained): void;
+  /** Once in a run for each topic. */
+  warnOnce(topic: string, warning: Explained): void;
 }
 
 /** Has what is replayed in one mocking period judged, and does with each deviation what `onDeviation` says. */
@@ -31,6 +35,8 @@ export class Referee {
   readonly #told = new Set<string>();
   /** The deviations that would fail the scenario if its recording had the facts to be sure. */
   readonly #doubts = new Set<string>();
+  /** The late writes whose effects replay is holding back. */
+  readonly #insistedOn = new Map<Turn, Conversation>();
 
   constructor(private readonly options: RefereeOptions) {}
 
@@ -52,6 +58,23 @@ export class Referee {
     return holdMs > 0 ? sleep(holdMs).then(noteAnswered) : void noteAnswered();
   }
 
+  /** Whether a late write of a conversation whose writes are all due fails the scenario if it never comes. */
+  insistsOn(write: Turn, conversation: Conversation): boolean {
+    const insists = this.options.onDeviation === 'fail' && this.#judgeOf(conversation).insistsOn(write);
+    if (insists) this.#insistedOn.set(write, conversation);
+    return insists;
+  }
+
+  /** A scenario that has failed is not judged, and may have failed for want of what was held back. */
+  explainWaits(): void {
+    const [write] = [...this.#insistedOn].find(([turn, { progress }]) => progress.isMissing(turn)) ?? [];
+    if (!write) return;
+    this.options.warn(
+      `Replay was still waiting for ${describeCall(write.request, this.options.rules.baseUrl)}, and held back what had ` +
+        `followed it in the recording. If the page no longer sends it at that point, ${RECORD_AGAIN}.`,
+    );
+  }
+
   /**
    * Judges the run as a whole. `own` are the conversations whose writes are all due; the page is given a moment for
    * those, as a scenario's last step may still be taking effect. `isExcused` tells a write that something else has taken.
@@ -71,8 +94,9 @@ export class Referee {
     for (const judge of this.#judges.values())
       for (const deviation of judge.conclude(overdueOf(judge))) this.#tell(deviation);
     const isOld = [...this.#judges.keys()].some(isFromBeforeJudging);
-    if (this.options.onDeviation === 'fail' && (isOld || this.#doubts.size > 0))
-      this.options.warn(new Explained(explainLackOfFacts([...this.#doubts])));
+    if (this.options.onDeviation !== 'fail' || !(isOld || this.#doubts.size > 0)) return;
+    const doubts = [...this.#doubts];
+    this.options.warnOnce(`lack of facts ${doubts.join()}`, new Explained(explainLackOfFacts(doubts)));
   }
 
   #judgeOf(conversation: Conversation): Judge {

@@ -46,12 +46,12 @@ export class CountCheck {
     });
   }
 
-  /** The recorded writes that are due and have not come. */
-  get overdue(): Turn[] {
+  /** Those of the turns that are writes, are due and have not come. */
+  overdueAmong(candidates: Turn[]): Turn[] {
     const { turns, progress } = this.conversation;
     const twins = new Set(this.run.sendings.map(({ turn }) => turn.kind));
     const openSockets = new Set(this.run.sendings.map(({ turn }) => turn.socket));
-    return turns.filter((turn) => {
+    return candidates.filter((turn) => {
       const { message, request, entry } = turn;
       if (!turn.isWrite || progress.hasCome(turn) || entry.har._sentAt === undefined || isFailure(turn)) return false;
       if (!wasDuringSteps(turn) || (IDEMPOTENT.test(request.method) && twins.has(turn.kind))) return false;

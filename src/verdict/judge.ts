@@ -5,6 +5,7 @@ import type { Call } from '../replay/playback';
 import { checkCors } from './cors';
 import { CountCheck } from './counts';
 import { Deviations, type Deviation, type Sending } from './deviation';
+import { checkFiles } from './files';
 import { HeaderCheck, idempotencyKeyOf } from './headers';
 import { OrderCheck } from './order';
 import { Run } from './run';
@@ -63,6 +64,7 @@ export class Judge {
       ...inSession,
       ...checkCors(sending, question, this.conversation.turns, this.rules, this.#deviations),
       ...this.#secrets.check(sending, fillings),
+      ...checkFiles(sending, fillings, question, this.#deviations),
       ...checkFormats(sending, fillings, this.#deviations),
       ...this.#stale.check(sending, fillings, question),
     ];
@@ -76,7 +78,12 @@ export class Judge {
 
   /** The recorded writes that have not come yet. */
   get overdue(): Turn[] {
-    return this.#counts.overdue;
+    return this.#counts.overdueAmong(this.conversation.turns);
+  }
+
+  /** Whether the run is sure to be blamed if it ends without this write. */
+  insistsOn(write: Turn): boolean {
+    return write.entry.har._duringSteps !== undefined && this.#counts.overdueAmong([write]).length > 0;
   }
 
   /** The latest moment for a write that a timer makes once. Any request before it may have started that timer. */

@@ -2,13 +2,15 @@
 import assert from 'node:assert/strict';
 import { cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { ROOT, writeFiles } from '../support/files.js';
+import { ROOT, editLog, harFilesIn, writeFiles } from '../support/files.js';
 import { project, run } from '../support/run.js';
 import { TestServer, html, script } from '../support/server.js';
 import { Backend, PASSWORD } from './backend.js';
 
 const HELPER = path.resolve(process.env.HELPER_PATH || path.join(ROOT, 'dist/index.js'));
 const CODECEPT = path.join(ROOT, 'node_modules/codeceptjs/bin/codecept.js');
+/** From an answer to the request that awaited it, on an idle machine. */
+const IDLE_PAUSE_MS = 5;
 const FRONTEND = readFileSync(new URL('frontend.js', import.meta.url), 'utf8');
 
 /** Each flow of the frontend, and what its scenario expects the page to show. */
@@ -60,6 +62,20 @@ function configFor(url) {
     };`;
 }
 
+/**
+ * The frontend never pauses between an answer and its next request, but on a busy machine a recording shows that it
+ * did, and replay then rightly sees no `await` there. This dates each request back to the answer before it.
+ */
+function removePauses({ entries }) {
+  const requests = entries.filter(({ _webSocketMessages }) => !_webSocketMessages);
+  for (const entry of requests) {
+    const askedAt = entry._sentAt - (entry._preflightMs ?? 0);
+    const answers = requests.filter(({ _sentAt }) => _sentAt < askedAt).map(({ _answeredAt }) => _answeredAt);
+    const pause = askedAt - Math.max(...answers) - IDLE_PAUSE_MS;
+    if (answers.length > 0 && pause > 0) entry._preflightMs = entry._sentAt - askedAt + pause;
+  }
+}
+
 export async function startProject(mutants) {
   const frontends = new Map(mutants.map((mutant) => [mutant, frontendOf(mutant)]));
   const pages = await new TestServer().start();
@@ -97,6 +113,7 @@ export async function startProject(mutants) {
     const env = { MOCK_MODE: mode, TESTS: `./@(${chosen.map(({ id }) => id).join('|')}).js` };
     const { output } = await run(process.execPath, args, { cwd: folder, env });
     if (process.env.KEEP) keep(mode, output);
+    if (mode === 'record') for (const file of harFilesIn(path.join(folder, 'data'))) editLog(file, removePauses);
     assert.ok(existsSync(report), output);
     const { passes, failures } = JSON.parse(readFileSync(report, 'utf8'));
     function failureOf({ id }) {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { createHash, randomUUID } from 'node:crypto';
 import { test } from 'node:test';
 import fc from 'fast-check';
+import { writeVarint } from '../../../dist/formats/varint.js';
 import { roleOf } from '../../../dist/values/field-names.js';
 import { isOfKind, slotsIn } from '../../../dist/values/slots.js';
 import { SITE, fakeBrowser } from '../../support/fake-browser.js';
@@ -331,4 +332,19 @@ test('what recordIfMissing adds has the ids of the recording', async () => {
   await replay(visit, { recordIfMissing: true });
   await replay(visit);
   assert.equal(hits.length, 2);
+});
+
+test("a protobuf Timestamp whose milliseconds end in 0 comes back with this run's time", async (t) => {
+  const headers = { 'content-type': 'application/proto' };
+  const { record, replay, fetch } = fakeBrowser({ backend: ({ body }) => ({ headers, body }) });
+  const comesBack = async () => {
+    const [seconds, nanos] = [Math.floor(Date.now() / 1000), (Date.now() % 1000) * 1e6].map(writeVarint);
+    const time = Buffer.concat([Buffer.of(0x08), seconds, Buffer.of(0x10), nanos]);
+    const body = Buffer.concat([Buffer.of(0x12, time.length), time]);
+    return body.equals((await fetch('POST /notes', { headers, body })).body);
+  };
+  t.mock.timers.enable({ apis: ['Date'], now: 1_790_000_000_120 });
+  await record(comesBack);
+  t.mock.timers.tick(60_333);
+  assert.ok(await replay(comesBack));
 });

@@ -73,15 +73,22 @@ for (const [age, fields] of [
 ]) {
   for (const name of ['a save that is never sent', 'a header that CORS does not allow']) {
     test(`${age} cannot show ${name}, and gives one warning to record again`, async (t) => {
-      const { deviate, run, root, warnings } = await recorded(t, name);
+      const { deviate, root, warnings } = await recorded(t, name);
       dropFields(root, fields);
-      for (const replay of [deviate, () => run(false)]) {
-        await replay();
-        assert.equal(warnings.length, 1);
-        assert.match(warnings.pop(), /^The recording lacks the facts[^]*record again/);
-      }
+      await deviate();
+      assert.equal(warnings.length, 1);
+      assert.match(warnings[0], /^The recording lacks the facts[^]*record again/);
     });
   }
+
+  test(`${age} is warned of once in a run, not once for each scenario`, async (t) => {
+    const { run, root, warnings } = await recorded(t, 'a save that is never sent');
+    dropFields(root, fields);
+    await run(false);
+    await run(false);
+    assert.equal(warnings.length, 1);
+    assert.match(warnings[0], /^The recording lacks the facts[^]*record again/);
+  });
 }
 
 test('recording again gives an older recording the facts, unless deviations only warn', async (t) => {

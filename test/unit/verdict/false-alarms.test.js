@@ -225,3 +225,18 @@ for (const isCancelled of [true, false]) {
     else assert.match(await failureOf(replay(leave)), /^No recorded response for POST \/unlock/);
   });
 }
+
+test("a page's first message, sent right after the server's greeting, does not keep a login from being answered", async (t) => {
+  const { record, replay, text, openSocket } = world(t, { socketBackend: () => [] });
+  const visit = async () => {
+    const answer = await text('POST /sessions');
+    const socket = await openSocket('/live');
+    socket.push('welcome');
+    await socket.next();
+    socket.send('join');
+    await pause(10);
+    return answer;
+  };
+  await record(visit);
+  assert.equal(await replay(visit), 'ok');
+});

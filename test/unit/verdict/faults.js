@@ -222,6 +222,18 @@ export const FAULTS = {
     },
     message: /POST \/publish was sent too early[^]*An await is missing/,
   },
+  'another binary file of the same size': {
+    page({ text }, isChanged) {
+      const head = '--b\r\ncontent-disposition: form-data; name="photo"; filename="me.png"\r\n\r\n';
+      const body = Buffer.concat([
+        Buffer.from(head),
+        Buffer.alloc(64, isChanged ? 0xfe : 0xff),
+        Buffer.from('\r\n--b--'),
+      ]);
+      return text('POST /photos', { body, headers: { 'content-type': 'multipart/form-data; boundary=b' } });
+    },
+    message: /POST \/photos has a file with other bytes in body.photo.content/,
+  },
   'a list that was recorded only before a write, asked after it': {
     backend: logBackend,
     async page({ text }, isChanged) {
