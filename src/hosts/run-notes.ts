@@ -28,9 +28,9 @@ export function noteOf(
     harFiles,
     unfit: hasFailed ? 'a scenario failed' : undefined,
     ...((hasGoneLive || (isPartial && recordings.some(({ file }) => existsSync(file)))) && name && excusing([name])),
-    used: recordings.map(({ file, owner, replayed, captures }) => ({
+    used: recordings.map(({ file, owner, needed, captures }) => ({
       file,
-      entries: [...replayed.keys()].map(({ har }) => entryIdentity(har)),
+      entries: needed.map(({ har }) => entryIdentity(har)),
       owners: captures.length > 0 ? [owner ?? ''] : [],
     })),
   };

@@ -16,6 +16,7 @@ import type { Explanation } from '../matching/explanation';
 import { remoteness } from '../matching/matcher';
 import { placeOfRequest, placeOfResponse } from '../protocols/places';
 import { Conversation } from '../replay/conversation';
+import { isLoginOnce } from '../replay/earlier-login';
 import { Player, type PlayerOptions } from '../replay/player';
 import { FollowedValues } from '../test-values/followed-values';
 import { withRenamedIds } from '../test-values/renamed-ids';
@@ -111,12 +112,18 @@ export class Recording {
     return this.#load().player;
   }
 
+  /** The entries that this run has shown a need for. */
+  get needed(): Entry[] {
+    const turns = this.openPlayer?.conversations.flatMap((each) => each.turns) ?? [];
+    return [...this.replayed.keys(), ...turns.filter(isLoginOnce).map(({ entry }) => entry)];
+  }
+
   /** Of the entries meant for this scenario, those that no request has asked for. */
   get unused(): Entry[] {
     if (!this.#loaded) return [];
     const { entries, own, player } = this.#load();
     const used = player.conversations.flatMap(({ turns }) => turns.filter(({ isUsed }) => isUsed));
-    const asked = new Set([...used.map(({ entry }) => entry), ...this.replayed.keys()]);
+    const asked = new Set([...used.map(({ entry }) => entry), ...this.needed]);
     const lenders = new Set([...asked].map(({ har }) => har._scenario));
     const meant = own.length > 0 ? own : entries.filter(({ har }) => lenders.size === 0 || lenders.has(har._scenario));
     return meant.filter((entry) => !asked.has(entry) && !entry.har._unanswered);

@@ -5,6 +5,12 @@ import { hasPlaceholder, placeholdersIn } from '../values/placeholder';
 import type { Conversation } from './conversation';
 
 const signedIn = new WeakSet<Conversation>();
+const doneEarlier = new WeakSet<Turn>();
+
+/** Whether it is part of a login that this test makes only when it runs first. It is then needed, though not asked for. */
+export function isLoginOnce(turn: Turn): boolean {
+  return doneEarlier.has(turn) || turn.entry.har._lent === true;
+}
 
 /**
  * A suite may log in once, in whichever test runs first. A test that was recorded as the first, and now comes later,
@@ -23,5 +29,8 @@ export function noteEarlierLogin(conversation: Conversation, turn: Turn, request
   const earlier = turns.slice(0, turns.indexOf(turn));
   const giver = earlier.findLast((each) => each.isWrite && gives(each)) ?? earlier.findLast(gives);
   if (!giver || progress.hasCome(giver)) return;
-  for (const each of loginEndingAt(turns, giver, ({ isWrite }) => isWrite)) progress.note(each, 'answered');
+  for (const each of loginEndingAt(turns, giver, ({ isWrite }) => isWrite)) {
+    progress.note(each, 'answered');
+    doneEarlier.add(each);
+  }
 }

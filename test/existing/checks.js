@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { harFilesIn } from '../support/files.js';
@@ -70,12 +70,18 @@ export function testExistingSuite(name, more) {
       rmSync(path.dirname(stale), { recursive: true });
     });
 
-    await t.test('replays with other workers after one test and its hooks were recorded anew', async () => {
-      for (const file of harFilesIn(recordings))
-        if (/its-suite|before-all|setup/.test(file) && !/Coffee|its-suite/.test(file)) rmSync(file);
-      await record({ only: name === 'Playwright Test' ? 'opens the one of its suite' : 'searches' });
-      await replay({ workers: 2 });
-    });
+    await t.test(
+      'replays with other workers after the set-up and a hook were recorded anew without their tests',
+      async () => {
+        const before = saved();
+        for (const file of harFilesIn(recordings)) if (/(before-all|setup)_\d+.recording/.test(file)) rmSync(file);
+        await record({ only: 'opens the one of its suite' });
+        for (const [file, text] of Object.entries(before))
+          if (/its-suite/.test(file)) writeFileSync(path.join(recordings, file), text);
+        assert.notDeepEqual(saved(), before);
+        await replay({ workers: 2 });
+      },
+    );
 
     await t.test('replays alone a test that relied on an earlier login', () =>
       replay({ only: 'is the admin, the second' }),

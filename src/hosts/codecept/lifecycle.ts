@@ -173,18 +173,21 @@ export class Lifecycle {
     return isInScenario && scenario.name?.isForWholeRun !== undefined;
   }
 
-  #wrapOtherHelpers({ event: { dispatcher, all, suite, test }, recorder }: Codecept): void {
+  #wrapOtherHelpers({ event: { dispatcher, all, suite, test }, recorder, store }: Codecept): void {
     this.#isOutermost = true;
     const queue = (work: () => Promise<void>) =>
       void recorder.add('hook MockRequest', work, true, false)?.catch(ignore);
     // A failure to start comes again at the hook's first step, or as a miss.
     const beginHook = (when: 'before' | 'after') =>
       coversSetups(this.session) ? this.#beginSuiteHook(when).catch(ignore) : Promise.resolve();
+    // The main thread of `run-workers` repeats its workers' events, with plain copies of their tests and suites.
+    const runsHere = (started: Test | Suite) => !store.dryRun && typeof Reflect.get(started, 'timeout') === 'function';
     dispatcher.prependListener(suite.before, (started: Suite) => {
+      if (!runsHere(started)) return;
       beforeAfterSuite(started, () => beginHook('after'));
       queue(() => this.beforeSuite(started).then(() => beginHook('before')));
     });
-    dispatcher.prependListener(test.before, (started: Test) => queue(() => this.before(started)));
+    dispatcher.prependListener(test.before, (started: Test) => runsHere(started) && queue(() => this.before(started)));
     dispatcher.prependListener(suite.after, () => queue(() => beginHook('after')));
     dispatcher.on(all.before, () => (this.#hasFinished = false));
     dispatcher.on(all.result, () => queue(() => Promise.resolve(void (this.#hasFinished = true))));

@@ -68,7 +68,8 @@ export default class Steps {
 
   async seeClocksNear({ node, page }) {
     const clocks = [
-      ['Node', Date.now(), node],
+      // A test's own `Date` is the recorded one.
+      ['Node', performance.timeOrigin + performance.now(), node],
       ['The page', await driver().page.evaluate(() => Date.now()), page],
     ];
     for (const [name, now, time] of clocks)
