@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale upload start-up memory]
+// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale upload server start-up memory]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import os from 'node:os';
@@ -17,6 +17,7 @@ const PARTS = [
   'images',
   'scale',
   'upload',
+  'server',
   'start-up',
   'memory',
 ];

@@ -5,20 +5,19 @@ import { setDrawing, type Drawing } from '../test-values/draws';
 import { OWN, type Values } from '../test-values/ledger';
 import type { Session } from './session';
 
-const covered = new Set<string>();
+const covered = new Map<string, Promise<void>>();
 const storedIn = new Map<string, Values>();
 
-/** From now on, what the test's code draws goes by this session. */
-export function followDraws(session: Session): void {
+/** From now on, what the test's code draws goes by this session. Resolves once that holds for every copy of faker. */
+export function followDraws(session: Session): Promise<void> | undefined {
   const { recordsValues, mode } = session.settings;
-  if (!recordsValues || (session.period?.polly.mode ?? mode) === 'passthrough') return;
+  if (!recordsValues || (session.period?.polly.mode ?? mode) === 'passthrough') return undefined;
   const root = session.host.root();
   if (covered.size === 0)
     (require('../test-values/platform') as typeof import('../test-values/platform')).coverPlatform();
-  if (!covered.has(root))
-    (require('../test-values/generators') as typeof import('../test-values/generators')).coverGenerators(root);
-  covered.add(root);
   setDrawing(() => drawingIn(session, root));
+  const { coverGenerators } = require('../test-values/generators') as typeof import('../test-values/generators');
+  return getOrAdd(covered, root, () => coverGenerators(root));
 }
 
 function drawingIn(session: Session, root: string): Drawing | undefined {

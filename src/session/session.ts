@@ -97,10 +97,10 @@ export class Session {
   }
 
   /** Takes in this process's requests and draws, as far as the settings say. A runner calls it before it loads its tests. */
-  coverProcess(): void {
+  coverProcess(): Promise<void> | undefined {
     if (this.#hasHeritage) openRunValues();
     this.#testCalls.refresh();
-    followDraws(this);
+    return followDraws(this);
   }
 
   get isInScenario(): boolean {
@@ -355,8 +355,9 @@ export class Session {
       // A broken file fails this step, not each request.
       if (settings.mode === 'replay') void period.polly.mainRecording.player;
       if (settings.mode === 'replay') warnOfLender(period);
-      this.coverProcess();
+      const covering = this.coverProcess();
       await this.#putInForce(period, first);
+      await covering;
     } catch (error) {
       if (!previous && this.scenario.log.exchanges.length === 0 && settings.mode !== 'replay')
         await this.#stop('recorded');

@@ -2,8 +2,10 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { isDate } from 'node:util/types';
 import { isRecord } from '../base/checks';
+import { ignore } from '../base/waiting';
 import { draw } from './draws';
 
 /*
@@ -27,22 +29,33 @@ const wrapped = new WeakSet<object>();
 const madeUp = new Set<unknown>();
 let isSeeded = false;
 
-/** Covers those that the project has. Loading faker takes a moment, which a test that uses it would spend anyway. */
-export function coverGenerators(root: string): void {
+/**
+ * Covers those that the project has. Loading faker takes a moment, which a test that uses it would spend anyway.
+ * Most is done at once. Under a loader such as tsx, `import` gives another copy than `require`, and that one takes longer.
+ */
+export async function coverGenerators(root: string): Promise<void> {
   const load = createRequire(path.join(root, 'package.json'));
-  const exportsOf = (name: string): unknown[] =>
-    entriesOf(name, load).flatMap((file) => {
-      try {
-        const loaded = load(file) as object;
-        return [loaded, ...(Object.values(loaded) as unknown[])];
-      } catch {
-        return [];
-      }
-    });
-  for (const each of ['@faker-js/faker', 'faker'].flatMap(exportsOf))
-    if (isRecord(each) && each.helpers) coverFaker(each);
-  const [chance] = exportsOf('chance') as { prototype: Methods }[];
-  for (const name of Object.keys(chance?.prototype ?? {})) wrap(chance!.prototype, name, `chance.${name}`);
+  const required = (file: string) => {
+    try {
+      return load(file) as Methods;
+    } catch {
+      return undefined;
+    }
+  };
+  const fakers = ['@faker-js/faker', 'faker'].flatMap((name) => entriesOf(name, load));
+  for (const file of fakers) coverFakersIn(required(file));
+  const chance = entriesOf('chance', load).map(required)[0]?.prototype as Methods | undefined;
+  for (const name of Object.keys(chance ?? {})) wrap(chance!, name, `chance.${name}`);
+  for (const file of fakers.filter((each) => /\.m?js$/.test(each)))
+    coverFakersIn((await import(pathToFileURL(file).href).catch(ignore)) as Methods | undefined);
+}
+
+function coverFakersIn(exported: Methods = {}): void {
+  for (const each of [exported, ...Object.values(exported)]) {
+    if (!isRecord(each) || wrapped.has(each) || !each.helpers) continue;
+    wrapped.add(each);
+    coverFaker(each);
+  }
 }
 
 /** A package may have one file for `require` and one for `import`, each with its own instances. */

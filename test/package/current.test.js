@@ -9,6 +9,7 @@ import { install, pack, recordAndReplay } from '../support/install.js';
 import { fails, passes, run } from '../support/run.js';
 import {
   followGuide,
+  followGuideUnder,
   recordAndReplayWith,
   runPlaywrightExample,
   runUnitRunnerRecipe,
@@ -38,6 +39,8 @@ test('the packed package, with the current CodeceptJS, Puppeteer and WebdriverIO
   );
 
   await t.test('the guide works as written', () => followGuide(project));
+  for (const runner of ['playwright', 'wdio'])
+    await t.test(`the guide works under ${runner}`, () => followGuideUnder(runner, project));
   await t.test('the attach example runs', () => passes(npx(['node', 'script.js'])));
   await t.test('the WebdriverIO example runs', () => runWdioExample(project));
   await t.test('the Playwright Test example runs', () => runPlaywrightExample(project));

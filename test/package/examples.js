@@ -5,7 +5,7 @@ import path from 'node:path';
 import { blocksIn, browserEnv, filesIn, startDocsApp } from '../support/docs.js';
 import { chromeCapabilities, chromeLaunch, driverHelper, startChromedriver } from '../support/drivers.js';
 import { harFilesIn, writeFiles } from '../support/files.js';
-import { recordAndReplay } from '../support/install.js';
+import { npxIn, recordAndReplay } from '../support/install.js';
 import { fails, passes, run } from '../support/run.js';
 
 /** The README's scenarios under another of CodeceptJS's helpers. */
@@ -19,7 +19,7 @@ export async function recordAndReplayWith(driver, project, app, exported = 'expo
   await recordAndReplay(project, app, ['-c', `${driver}.conf.js`]);
 }
 
-export async function runWdioExample({ cwd, npx }) {
+async function writeWdioConfig(cwd) {
   const here = {
     hostname: '127.0.0.1',
     port: await startChromedriver(),
@@ -29,6 +29,10 @@ export async function runWdioExample({ cwd, npx }) {
   writeFiles(cwd, {
     'here.conf.js': `import { config as base } from './wdio.conf.js'; export const config = { ...base, ...${JSON.stringify(here)} };`,
   });
+}
+
+export async function runWdioExample({ cwd, npx }) {
+  await writeWdioConfig(cwd);
   assert.match(await passes(npx(['wdio', 'run', 'here.conf.js'])), /1 passed/);
 }
 
@@ -68,4 +72,21 @@ export async function followGuide(project) {
     if (command.includes('git commit')) app.on('/api/users', { body: [{ name: 'Grace', role: 'admin' }] });
   }
   assert.equal(harFilesIn(path.join(cwd, 'data/requests')).length, 1);
+}
+
+/** Records and replays the guide's example for Playwright Test or for WebdriverIO. */
+export async function followGuideUnder(runner, project) {
+  const app = await startDocsApp();
+  const cwd = path.join(project.cwd, `guide-${runner}`);
+  writeFiles(cwd, filesIn('docs/guide.md', app.url));
+  if (runner === 'wdio') await writeWdioConfig(cwd);
+  const withBrowser = `import base from './playwright.config.mjs';
+    export default { ...base, use: { ...base.use, launchOptions: ${JSON.stringify(chromeLaunch)} } };`;
+  writeFiles(cwd, { 'here.config.mjs': withBrowser });
+  const command = runner === 'wdio' ? ['wdio', 'run', 'here.conf.js'] : ['playwright', 'test', '-c', 'here.config.mjs'];
+  const calls = () => app.hits.splice(0).filter((hit) => hit.path.startsWith('/api/'));
+  await passes(npxIn(cwd)(command, { MOCK_MODE: 'record' }));
+  assert.equal(calls().length, runner === 'wdio' ? 1 : 2);
+  assert.match(await passes(npxIn(cwd)(command)), /1 passed/);
+  assert.deepEqual(calls(), []);
 }

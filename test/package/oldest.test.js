@@ -4,7 +4,7 @@ import { browserEnv, filesIn, startDocsApp } from '../support/docs.js';
 import { ROOT, tempFolder, writeFiles } from '../support/files.js';
 import { install, npxIn, pack, recordAndReplay } from '../support/install.js';
 import { passes, run } from '../support/run.js';
-import { recordAndReplayWith, runPlaywrightExample, runUnitRunnerRecipe } from './examples.js';
+import { followGuideUnder, recordAndReplayWith, runPlaywrightExample, runUnitRunnerRecipe } from './examples.js';
 
 const tarball = await pack();
 const app = await startDocsApp();
@@ -27,6 +27,7 @@ test('the packed package, with the oldest version of each driver, on Node 20', a
   for (const driver of ['playwright', 'webdriver'])
     await t.test(driver, () => recordAndReplayWith(driver, project, app, 'exports.config'));
   await t.test('Playwright Test', () => runPlaywrightExample(project));
+  await t.test("withMocks, with the test's own request and time", () => followGuideUnder('playwright', project));
   await t.test('Jest with no flags', async () => {
     await runUnitRunnerRecipe(project, app, ['jest', 'users.test.js']);
     writeFiles(project.cwd, {

@@ -51,6 +51,7 @@ export async function startDocsApp() {
     ),
   );
   app.on('/api/users', { body: [{ name: 'Grace' }] });
+  app.on('/api/guests', ({ body }) => ({ status: 201, body: JSON.parse(body) }));
   return app;
 }
 

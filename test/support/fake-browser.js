@@ -18,6 +18,7 @@ export function fakeBrowser({
   socketBackend = (message) => [message],
   jar = [],
   isDebugging = false,
+  runsTests = false,
   ...config
 } = {}) {
   const root = tempFolder();
@@ -40,6 +41,7 @@ export function fakeBrowser({
     warn: (message) => warnings.push(message),
     debugger: () => (isDebugging ? (line) => debugLines.push(line) : undefined),
     endsOnStop: false,
+    runsTests,
   };
   const session = new Session(host, {
     ...(!config.persisterOptions && { recordingsDir: `${root}/data/requests` }),

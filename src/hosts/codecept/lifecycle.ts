@@ -75,14 +75,13 @@ export class Lifecycle {
       apiUrls: () => endpointsOf(this.#codecept?.container.helpers() ?? {}),
     };
     this.session = new Session(host, config);
-    this.session.coverProcess();
+    void this.session.coverProcess();
   }
 
   /** CodeceptJS 3 does not wait for `_init`, and always has the global. */
-  init(helper: unknown): Promise<void> | undefined {
-    if (!globals.codeceptjs) return importCodecept().then((codecept) => this.#listen(codecept, helper));
-    this.#listen(globals.codeceptjs, helper);
-    return undefined;
+  async init(helper: unknown): Promise<void> {
+    this.#listen(globals.codeceptjs ?? (await importCodecept()), helper);
+    await this.session.coverProcess();
   }
 
   configure(merged: unknown): void {
@@ -180,8 +179,9 @@ export class Lifecycle {
     // A failure to start comes again at the hook's first step, or as a miss.
     const beginHook = (when: 'before' | 'after') =>
       coversSetups(this.session) ? this.#beginSuiteHook(when).catch(ignore) : Promise.resolve();
-    // The main thread of `run-workers` repeats its workers' events, with plain copies of their tests and suites.
-    const runsHere = (started: Test | Suite) => !store.dryRun && typeof Reflect.get(started, 'timeout') === 'function';
+    // The main thread of `run-workers` repeats its workers' events, with copies of their tests and suites that are in no tree.
+    const runsHere = ({ parent }: Test | Suite): boolean =>
+      !store.dryRun && Boolean(parent && (parent.root || runsHere(parent)));
     dispatcher.prependListener(suite.before, (started: Suite) => {
       if (!runsHere(started)) return;
       beforeAfterSuite(started, () => beginHook('after'));

@@ -16,6 +16,8 @@ export interface Test {
 export interface Suite extends NodeJS.EventEmitter {
   title: string;
   file?: string;
+  parent?: Suite;
+  root?: boolean;
   tests: Test[];
   _afterAll?: Test[];
   feature?: Feature;

@@ -35,7 +35,7 @@ export function withMocks<C extends object, M extends string = Mode>(config: C, 
   session.config = { ...options, ...mockOptions };
   const settings = resolveSettings(session.config, {}, thisProcess.root, given.use?.baseURL, true);
   needNoBrowser();
-  session.coverProcess();
+  void session.coverProcess();
 
   const [setups, teardowns] = [toArray(given.globalSetup), toArray(given.globalTeardown)];
   const preloaded = <T extends { webServer?: WebServers }>(each: T): T =>

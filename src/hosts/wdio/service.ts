@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { messageOf } from '../../base/text';
 import type { MockRequestConfig } from '../../options/types';
 import type { Shard } from '../../recording/last-run';
 import { Session } from '../../session/session';
@@ -71,7 +72,7 @@ export class MockRequestService {
       runsTests: true,
     };
     const cycle = (this.#cycle = new TestCycle(new Session(host, options), path.resolve(rootDir, outputDir)));
-    cycle.session.coverProcess();
+    void cycle.session.coverProcess();
     if (coversSetups(cycle.session)) {
       // The config's `onPrepare` runs before ours, and has something to note.
       if (!process.env.WDIO_WORKER_ID) this.onPrepare();
@@ -102,10 +103,12 @@ export class MockRequestService {
   }
 
   /** @internal */
-  beforeSession(config: RunnerConfig): void {
-    if (!(this.#framework instanceof CucumberFramework)) return;
-    const options = (config.cucumberOpts ??= {});
-    options.require = [...(options.require ?? []), path.join(__dirname, 'cucumber-hooks.mjs')];
+  async beforeSession(config: RunnerConfig): Promise<void> {
+    if (this.#framework instanceof CucumberFramework) {
+      const options = (config.cucumberOpts ??= {});
+      options.require = [...(options.require ?? []), path.join(__dirname, 'cucumber-hooks.mjs')];
+    }
+    await this.#cycle.session.coverProcess();
   }
 
   /** @internal */
@@ -132,6 +135,8 @@ export class MockRequestService {
 
   /** @internal */
   async afterHook(_test: unknown, _context: unknown, { passed = true }): Promise<void> {
+    // A hook that fails shows only its own error, such as "fetch failed", and not the miss behind it.
+    if (!passed && this.#cycle.session.scenario.faults.length > 0) printWarning(messageOf(await this.#cycle.fail()));
     await this.#framework.afterHook?.(passed);
   }
 
