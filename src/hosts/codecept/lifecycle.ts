@@ -76,11 +76,15 @@ export class Lifecycle {
     };
     this.session = new Session(host, config);
     void this.session.coverProcess();
+    // CodeceptJS 3.7 may start its `bootstrap` before it calls `_init`.
+    if (globals.codeceptjs) this.#coverConfigHooks(globals.codeceptjs);
   }
 
   /** CodeceptJS 3 does not wait for `_init`, and always has the global. */
   async init(helper: unknown): Promise<void> {
-    this.#listen(globals.codeceptjs ?? (await importCodecept()), helper);
+    const codecept = globals.codeceptjs ?? (await importCodecept());
+    if (!globals.codeceptjs) this.#coverConfigHooks(codecept);
+    this.#listen(codecept, helper);
     await this.session.coverProcess();
   }
 
@@ -172,6 +176,13 @@ export class Lifecycle {
     return isInScenario && scenario.name?.isForWholeRun !== undefined;
   }
 
+  #coverConfigHooks(codecept: Codecept): void {
+    if (!coversSetups(this.session)) return;
+    const tell = (note: RunNote) => this.#journal?.note(note);
+    const place = () => ({ session: this.session, outputDir: globals.output_dir ?? 'output', tell });
+    coverConfigHooks(codecept, place, () => tell({ failsRun: true }));
+  }
+
   #wrapOtherHelpers({ event: { dispatcher, all, suite, test }, recorder, store }: Codecept): void {
     this.#isOutermost = true;
     const queue = (work: () => Promise<void>) =>
@@ -240,12 +251,7 @@ export class Lifecycle {
     this.#keepJournal(codecept);
     this.#names.watch(codecept.container.mocha().suite);
     keepLoginsApart(codecept, this.session);
-    if (this.session.settings.callers.includes('test')) {
-      const tell = (note: RunNote) => this.#journal?.note(note);
-      const place = () => ({ session: this.session, outputDir: globals.output_dir ?? 'output', tell });
-      coverConfigHooks(codecept, place, () => tell({ failsRun: true }));
-      this.#wrapOtherHelpers(codecept);
-    }
+    if (this.session.settings.callers.includes('test')) this.#wrapOtherHelpers(codecept);
     const noteOwnConfig = ({ config = {} }: { config?: Record<string, unknown> } = {}) => {
       const helpers = Object.entries(codecept.container.helpers());
       const place = helpers.findIndex(([, each]) => each === helper);

@@ -59,7 +59,7 @@ class ThisProcess {
   /** For work that has no test's options. Returns how to go back to those of the test that it interrupts. */
   configureFor(config: FullConfig, project: FullProject | undefined): () => void {
     const before = [this.session.config, this.#baseUrl, this.cycle.outputDir] as const;
-    const use = project?.use as { mockOptions?: MockRequestConfig; baseURL?: string } | undefined;
+    const use: { mockOptions?: MockRequestConfig; baseURL?: string } | undefined = project?.use;
     // `webServer.port` gives the base URL by this variable.
     this.configure(
       config,

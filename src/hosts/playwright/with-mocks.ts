@@ -30,7 +30,7 @@ export function withMocks<C extends object, M extends string = Mode>(config: C, 
   const { session } = thisProcess;
   // Test files are loaded before Playwright says where its config is.
   thisProcess.root = path.dirname(path.resolve(callSiteIn(new Error().stack).replace(/:\d+$/, '') || 'config'));
-  thisProcess.shared = options as MockRequestConfig;
+  thisProcess.shared = options;
   const { mockOptions } = (given.use ?? {}) as { mockOptions?: MockRequestConfig };
   session.config = { ...options, ...mockOptions };
   const settings = resolveSettings(session.config, {}, thisProcess.root, given.use?.baseURL, true);
