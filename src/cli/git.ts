@@ -3,12 +3,15 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { LIMITS } from '../base/limits';
 import { displayPath } from '../base/read-file';
+import { BODIES_FOLDER } from '../har/shared-bodies';
 import { UsageError } from './command';
 
 /** A folder as it was at one commit. */
 export class CommittedFolder {
   readonly #cwd: string;
   readonly #commit: string;
+  /** Shared bodies, which many entries ask for. */
+  readonly #read = new Map<string, Buffer>();
 
   constructor(
     private readonly folder: string,
@@ -47,7 +50,8 @@ export class CommittedFolder {
   }
 
   read(file: string): Buffer {
-    const bytes = this.#git('cat-file', '--filters', `${this.#commit}:${this.#relative(file)}`);
+    const bytes = this.#read.get(file) ?? this.#git('cat-file', '--filters', `${this.#commit}:${this.#relative(file)}`);
+    if (bytes && path.basename(path.dirname(file)) === BODIES_FOLDER) this.#read.set(file, bytes);
     if (bytes) return bytes;
     throw new Error(`${displayPath(file)} is not in that commit`);
   }

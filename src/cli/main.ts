@@ -22,6 +22,7 @@ interface Flags {
   origin?: string[];
   base: string;
   markdown?: boolean;
+  noise?: boolean;
 }
 
 const repeated = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -83,11 +84,8 @@ program
   .argument('[name]', "one recording's name, folder or file")
   .option('--base <ref>', 'the commit to compare with', 'HEAD')
   .option('--markdown', 'print it for a pull request')
-  .action(
-    action(async (folder, { base, markdown = false }, [name]) =>
-      (await import('./diff.js')).diff(folder, name, base, markdown),
-    ),
-  );
+  .option('--noise', 'also list the fields that differed and were taken for no change')
+  .action(action(async (folder, flags, [name]) => (await import('./diff.js')).diff(folder, name, flags)));
 
 withRedactFlags(program.command('check'))
   .description('find unreadable files, secrets, and drift from an OpenAPI document')

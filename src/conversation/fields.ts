@@ -26,8 +26,8 @@ export interface IgnoreOptions {
   body?: string[];
   /** URL patterns such as `'/notes/:id'`. Their parameters are not compared. */
   path?: string[];
-  /** Dotted JSON paths and header names of responses. A change in those is no change when recording again. */
-  response?: string[];
+  /** Dotted JSON paths, header names, and RegExps for parts of a text. A change in those is none when recording again. */
+  response?: (string | RegExp)[];
   /** Request headers that are no deviation. */
   headers?: string[];
   /** Requests of which only the method and the path count. Their number and order are free, and one with no entry gets a 204. */

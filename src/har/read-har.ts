@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import path from 'node:path';
 import { isRecord } from '../base/checks';
+import { getOrAdd } from '../base/collections';
 import { BrokenFile, decodeText, parseJson } from '../base/parse';
 import { displayPath, readBytes } from '../base/read-file';
 import { checkEntry } from './check-entry';
@@ -81,8 +82,10 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
 
 function filesBeside(harFile: string): Attachments {
   const folder = path.dirname(harFile);
+  // Every page of an app loads the same scripts.
+  const shared = new Map<string, Buffer>();
   return (name, isShared) => {
-    if (isShared) return readSharedBody(harFile, name);
+    if (isShared) return getOrAdd(shared, name, () => readSharedBody(harFile, name));
     const file = path.resolve(folder, name);
     if (!file.startsWith(folder + path.sep)) throw new Error(`its body, ${name}, is outside the HAR file's folder`);
     return readBytes(file, 'bodyBytes');

@@ -1,15 +1,13 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, statSync } from 'node:fs';
-import { utimes } from 'node:fs/promises';
+import { existsSync, readdirSync, statSync, utimesSync } from 'node:fs';
 import path from 'node:path';
+import { getOrAdd } from '../base/collections';
 import { displayPath, readBytes } from '../base/read-file';
 import { replaceFile, withLock } from '../base/write-file';
 import type { HarContent, HarEntry } from './format';
 
 /** No recording's folder can have this name, as those end in a hash. */
 export const BODIES_FOLDER = '_bodies';
-/** A smaller body stays in its entry, where a reviewer sees it. */
-export const SHARED_FROM_BYTES = 32 * 1024;
 const HASH = /^[\da-f]{64}$/;
 
 function hashOf(body: Buffer): string {
@@ -31,24 +29,36 @@ export function readSharedBody(harFile: string, hash: string): Buffer {
   throw new Error(`its body file, ${displayPath(file)}, has been changed`);
 }
 
-/** The entry with a large body in a file of its own. That is written first, so that a kill leaves no entry without it. */
-export async function shareBody(entry: HarEntry, recordingsDir: string): Promise<HarEntry> {
-  const { text, encoding, ...rest }: HarContent = entry.response?.content ?? {};
-  if (text === undefined || entry._writtenBy) return entry;
-  const body = Buffer.from(text, encoding === 'base64' ? 'base64' : 'utf8');
-  if (body.length < SHARED_FROM_BYTES) return entry;
-  const hash = hashOf(body);
+/** The hashes of the bodies that one save or one comparison meets. A body that many entries have is hashed once. */
+export class BodyHashes {
+  readonly #known = { text: new Map<string, string>(), base64: new Map<string, string>() };
+
+  /** Undefined for a body that is not in the file, or is empty. */
+  of(content: HarContent): string | undefined {
+    const { _sharedBody, text, encoding } = content;
+    if (_sharedBody !== undefined || !text) return _sharedBody;
+    return getOrAdd(this.#known[encoding === 'base64' ? 'base64' : 'text'], text, () => hashOf(bytesOf(content)));
+  }
+}
+
+export function bytesOf({ text = '', encoding }: HarContent): Buffer {
+  return Buffer.from(text, encoding === 'base64' ? 'base64' : 'utf8');
+}
+
+export function withSharedBody(entry: HarEntry, hash: string): HarEntry {
+  const content = { ...entry.response?.content, text: undefined, encoding: undefined, _sharedBody: hash };
+  return { ...entry, response: { ...entry.response, content } };
+}
+
+export async function writeSharedBody(recordingsDir: string, hash: string, body: Buffer): Promise<void> {
   const folder = path.join(recordingsDir, BODIES_FOLDER);
   const file = path.join(folder, hash);
-  await withLock(file, async () => {
-    // The new date tells `prune` that a run has a use for it.
-    if (existsSync(file) && hashOf(readBytes(file)) === hash) await utimes(file, new Date(), new Date());
-    else await replaceFile(file, body);
-  });
+  // The new date tells `prune` that a run has a use for it.
+  if (existsSync(file) && readBytes(file).equals(body)) utimesSync(file, new Date(), new Date());
+  else await withLock(file, () => replaceFile(file, body));
   // Git must not convert their line ends, which would change their hashes.
   const attributes = path.join(folder, '.gitattributes');
   if (!existsSync(attributes)) await withLock(attributes, () => replaceFile(attributes, ['* -text\n']));
-  return { ...entry, response: { ...entry.response, content: { ...rest, _sharedBody: hash } } };
 }
 
 export function sharedBodyOf(entry: HarEntry): string | undefined {

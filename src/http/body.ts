@@ -14,6 +14,11 @@ export function isTextType(contentType: string): boolean {
 }
 
 /** Types whose responses reach the page piece by piece, and may never end. */
+/** A script, a style or a media file. */
+export function isStaticType(contentType = ''): boolean {
+  return /^(image|audio|video|font)\/|javascript|css|wasm|font-/i.test(contentType);
+}
+
 export function isStreamType(contentType: string): boolean {
   return /event-stream|ndjson|jsonl|json-seq|stream\+json|multipart\/(x-)?mixed|grpc|connect\+/i.test(contentType);
 }

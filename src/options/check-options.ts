@@ -109,7 +109,7 @@ const OPTIONS: Record<keyof MockRequestConfig, Check> = {
     query: listOf(text),
     body: listOf(text),
     path: listOf(pathPattern),
-    response: listOf(text),
+    response: listOf(name),
     headers: listOf(text),
     requests,
   }),

@@ -10,6 +10,7 @@ import type { RequestSpec } from '../matching/types';
 import { answererOf } from '../mocks/behaviours';
 import type { Answerer } from '../mocks/mock';
 import type { Mode, PollyOptions } from '../polly/options';
+import type { Sharing } from '../recording/body-sharing';
 import type { RedactOptions } from '../secrets/names';
 import { checkMode, checkOptions } from './check-options';
 import type { MockRequestConfig } from './types';
@@ -23,7 +24,7 @@ export interface Settings {
   baseUrl: string | undefined;
   autoStart: boolean;
   recordingsDir: string;
-  sharesBodies: boolean;
+  sharing: Sharing | undefined;
   keepsServiceWorkers: boolean;
   isRecordedType(resourceType: string): boolean;
   allow: Matcher | undefined;
@@ -84,7 +85,9 @@ export function resolveSettings(config: unknown, own: unknown, root: string, dri
     baseUrl,
     autoStart: autoStart ?? false,
     recordingsDir: locateRecordings(root, recordingsDir),
-    sharesBodies: sharedBodies ?? false,
+    sharing: sharedBodies
+      ? { recordingsDir: locateRecordings(root, recordingsDir), takesRepeats: defaults === 2 }
+      : undefined,
     keepsServiceWorkers: serviceWorkers === 'keep',
     isRecordedType: (type) => types === 'all' || named.has(type),
     allow: allow === undefined ? undefined : Matcher.of(allow, baseUrl),

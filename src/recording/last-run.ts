@@ -18,14 +18,18 @@ export interface LastRun {
 }
 
 /** In a cache, not in the folder itself, which is committed. */
-function fileFor(recordingsDir: string): string {
-  const real = realpathSync(recordingsDir);
+export function cacheFor(folder: string): string {
+  const real = realpathSync(folder);
   let project = real;
   while (!existsSync(path.join(project, 'node_modules')) && project !== path.dirname(project))
     project = path.dirname(project);
   const modules = path.join(project, 'node_modules');
   const cache = path.join(existsSync(modules) ? modules : os.homedir(), '.cache', 'codeceptjs-mock-request');
-  return path.join(cache, `${createHash('md5').update(real).digest('hex')}.json`);
+  return path.join(cache, createHash('md5').update(real).digest('hex'));
+}
+
+function fileFor(recordingsDir: string): string {
+  return `${cacheFor(recordingsDir)}.json`;
 }
 
 export function writeLastRun(recordingsDir: string, run: LastRun): void {

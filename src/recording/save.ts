@@ -5,17 +5,20 @@ import { count, formatSize } from '../base/text';
 import type { FieldReader } from '../conversation/fields';
 import { Entry } from '../har/entry';
 import { entryIdentity, type HarEntry, type Origins } from '../har/format';
-import { shareBody } from '../har/shared-bodies';
+import { BodyHashes } from '../har/shared-bodies';
 import { requestLine } from '../http/url';
 import type { IgnoredParts } from '../renewal/ignored-parts';
 import { errorIn, lostAnswers } from '../renewal/lost-answers';
 import { mergeEntries, type MergeRules } from '../renewal/merge';
+import type { EntryNoise } from '../renewal/noise';
 import type { Redactor } from '../secrets/redactor';
 import { RECORD_AGAIN } from '../verdict/miss-advice';
 import { placesOfSecrets } from './audit';
+import { shareBodies, type Sharing } from './body-sharing';
 import { lacksFacts, toEntries, type Capture } from './capture';
 import { moveRecording, underPresentOwner, type FormerName } from './former-name';
 import { noteGivenValues } from './given-values';
+import { writeNoiseNote } from './noise-notes';
 import { updateRecording, type Undo } from './update';
 
 const SUGGEST_SHARING_FROM = 5 * 1024 * 1024;
@@ -38,8 +41,9 @@ export interface SaveOptions {
   ignored: IgnoredParts;
   keepsUnrecorded: boolean;
   dropsOwnIfEmpty: boolean;
-  /** The recordings folder, if large bodies are to be shared in it. */
-  sharesBodiesIn: string | undefined;
+  sharing: Sharing | undefined;
+  /** `clock` is `'recorded'`. */
+  keepsClock: boolean;
   isExpired: (entry: Entry) => boolean;
   /** Deviations fail, so an entry that lacks the facts to judge by is renewed. */
   needsFacts: boolean;
@@ -56,7 +60,7 @@ export async function saveCaptures(
   options: SaveOptions,
 ): Promise<Undo | undefined> {
   const { file, owner, former, read } = to;
-  const { redactor, sharesBodiesIn } = options;
+  const { redactor, sharing } = options;
   const fresh = await toEntries(captures, redactor, read, moment());
   noteGivenValues(fresh, read, (value) => to.wasGivenElsewhere(value));
   const attempted = await entriesWithErrors(captures, redactor, read);
@@ -64,25 +68,25 @@ export async function saveCaptures(
   const dropsOwn = options.dropsOwnIfEmpty && owner !== undefined && [file, former.file].some(existsSync);
   if (fresh.length === 0 && !dropsOwn) return undefined;
 
-  const rules = mergeRules(replayed, to, options);
+  const hashes = new BodyHashes();
+  const rules = { ...mergeRules(replayed, to, options), hashes };
   const moveBack = await moveRecording(former.file, file);
+  const isOwn = ({ _scenario }: HarEntry) => _scenario === owner;
+  let noise: EntryNoise[] = [];
   const change = async (stored: Entry[]) => {
     const old = underPresentOwner(stored, former, owner);
     refuseToLoseAnswers(old, attempted, rules, to.baseUrl);
-    const merged =
-      fresh.length > 0
-        ? mergeEntries(old, fresh, rules)
-        : old.map(({ har }) => har).filter(({ _scenario }) => _scenario !== owner);
+    let merged = old.map(({ har }) => har).filter((har) => !isOwn(har));
+    if (fresh.length > 0) ({ entries: merged, noise } = mergeEntries(old, fresh, rules));
     warnOfNewErrors(old, merged, to, options.warn);
-    const written: HarEntry[] = [];
-    for (const har of merged)
-      written.push(sharesBodiesIn && har._scenario === owner ? await shareBody(har, sharesBodiesIn) : har);
+    const written = sharing ? await shareBodies(merged, fresh, isOwn, sharing, hashes) : merged;
     // Copies count as a change, so that a file which has moved gets its new name inside too.
     return moveBack ? written.map((har) => ({ ...har })) : written;
   };
   try {
     const undo = await updateRecording(file, to.name, change, options.warn);
-    if (!sharesBodiesIn) suggestSharing(file, options);
+    writeNoiseNote(file, owner, noise);
+    if (!sharing) suggestSharing(file, options);
     return async () => void (await undo?.(), await moveBack?.());
   } catch (error) {
     await moveBack?.();
@@ -93,7 +97,7 @@ export async function saveCaptures(
 function mergeRules(
   served: Map<Entry, number>,
   to: Destination,
-  { redactor, ignored, keepsUnrecorded, isExpired, needsFacts, ignoredHeaders }: SaveOptions,
+  { redactor, ignored, keepsUnrecorded, isExpired, needsFacts, ignoredHeaders, keepsClock, sharing }: SaveOptions,
 ): MergeRules {
   const identityOf = ({ har }: Entry) =>
     entryIdentity(har._scenario === to.former.owner ? { ...har, _scenario: to.owner } : har);
@@ -102,17 +106,19 @@ function mergeRules(
     ...to,
     ignored,
     ignoredHeaders,
+    keepsClock,
     keepsUnrecorded,
     replayedAt: (entry) => (replayed.size > 0 ? replayed.get(identityOf(entry)) : undefined),
     mustRenew: (entry) =>
       isExpired(entry) ||
       (needsFacts && lacksFacts(entry)) ||
       entry.har._sealed !== undefined ||
-      hasLostItsBodyFile(entry) ||
+      hasLostItsBodyFile(sharing ? entry : new Entry(entry.har, entry.attachments)) ||
       (redactor !== undefined && placesOfSecrets(entry, redactor).length > 0),
   };
 }
 
+/** Where bodies are shared, sharing mends the file of one that has not changed, so only there may an entry stand for it. */
 function hasLostItsBodyFile(entry: Entry): boolean {
   const outcome = entry.har.response?.content?._sharedBody === undefined ? undefined : entry.outcome();
   return outcome !== undefined && 'bodyMissing' in outcome && outcome.bodyMissing !== undefined;

@@ -1,23 +1,18 @@
-import { groupBy } from '../base/collections';
+import { groupBy, minBy } from '../base/collections';
 import { fieldReader } from '../conversation/fields';
 import type { Turn } from '../conversation/turn';
-import type { Content, Place } from '../formats/format';
-import { asJson, asLegible, eachValue } from '../formats/views';
+import { asLegible } from '../formats/views';
 import type { Entry } from '../har/entry';
 import { NetworkError } from '../http/message';
-import { incidentalAt } from '../protocols/all';
+import { splitUrl } from '../http/url';
+import { callIn } from '../protocols/calls';
 import { isFrame } from '../protocols/frames';
-import { describeCall } from '../verdict/describe-call';
+import type { Difference, FieldChange } from './comparison';
 import { IgnoredParts } from './ignored-parts';
+import { describeTurn, noiseIn, type EntryNoise } from './noise';
 import { Rehearsal } from './rehearsal';
-import { comparedMessages, steadyHeaders } from './steady-answer';
-
-export interface FieldChange {
-  field: string;
-  /** As JSON. Absent where the field is. */
-  before?: string;
-  after?: string;
-}
+import { requestChanges } from './request-changes';
+import { silencingRule } from './silencing-rule';
 
 export interface EntryChange {
   change: 'added' | 'gone' | 'changed';
@@ -27,82 +22,117 @@ export interface EntryChange {
   status?: string;
   /** What such an entry's request has posted, which may be all that tells it from another. */
   sent?: string;
+  /** Why an entry has changed, where no field shows it. */
+  reason?: string;
   fields: FieldChange[];
 }
 
-/** How two versions of a recording differ. Entries are paired as replay would pair them, so a new id is no difference. */
-export function changesBetween(old: Entry[], now: Entry[]): EntryChange[] {
-  const [before, after] = [old, now].map((entries) => groupBy(entries, ({ har }) => har._scenario));
-  return [...new Set([...after!.keys(), ...before!.keys()])].flatMap((scenario) =>
-    changesIn(before!.get(scenario) ?? [], after!.get(scenario) ?? []).map((change) => ({ ...change, scenario })),
-  );
+export interface Changes {
+  entries: EntryChange[];
+  noise: EntryNoise[];
+  /** The rule of `ignore.response` that would silence them all, if one field is all that has changed. */
+  rule: string | undefined;
 }
 
-function changesIn(old: Entry[], now: Entry[]): Omit<EntryChange, 'scenario'>[] {
-  const origins = now[0]?.har._origins ?? {};
-  const rules = {
-    origins,
-    read: fieldReader(),
-    follows: true,
-    isCausal: false,
-    ignored: new IgnoredParts(),
-    wasGivenElsewhere: () => false,
+type Found = Omit<EntryChange, 'scenario' | 'fields'> & { fields: Difference[] };
+
+/** How many requests to one route are looked through for the one that a changed request was. */
+const MOST_CANDIDATES = 20;
+
+export function changesBetween(old: Entry[], now: Entry[]): EntryChange[] {
+  return compareRecordings(old, now).entries;
+}
+
+/** How two versions of a recording differ. It is the comparison that a save makes, so a new id is no difference. */
+export function compareRecordings(old: Entry[], now: Entry[]): Changes {
+  const [before, after] = [old, now].map((entries) => groupBy(entries, ({ har }) => har._scenario));
+  const scenarios = [...new Set([...after!.keys(), ...before!.keys()])].map((scenario) => ({
+    scenario,
+    ...changesIn(before!.get(scenario) ?? [], after!.get(scenario) ?? []),
+  }));
+  const found = scenarios.flatMap(({ scenario, changes }) => changes.map((change) => ({ ...change, scenario })));
+  const areFieldsAlone = found.length > 0 && found.every(({ fields, reason }) => fields.length > 0 && !reason);
+  return {
+    entries: found.map(({ fields, ...rest }) => ({
+      ...rest,
+      fields: fields.map(({ field, before, after }) => ({ field, before, after })),
+    })),
+    noise: scenarios.flatMap(({ noise }) => noise),
+    rule: areFieldsAlone ? silencingRule(found.flatMap(({ fields }) => fields)) : undefined,
   };
-  const rehearsal = new Rehearsal(old, now, rules);
-  const { partners, satisfied } = rehearsal;
-  const describe = ({ request, entry }: Turn) =>
-    isFrame(request) ? `message to ${entry.request.url}` : describeCall(request, origins.app);
-  const whole = (change: 'added' | 'gone', turn: Turn) => ({
+}
+
+function changesIn(old: Entry[], now: Entry[]): { changes: Found[]; noise: EntryNoise[] } {
+  const texts = new Map([...old, ...now].map(({ har }) => [har, JSON.stringify(har)]));
+  const [oldTexts, newTexts] = [old, now].map((entries) => new Set(entries.map(({ har }) => texts.get(har))));
+  const isInBoth = ({ har }: Entry) => oldTexts!.has(texts.get(har)) && newTexts!.has(texts.get(har));
+  if ([...old, ...now].every(isInBoth)) return { changes: [], noise: [] };
+
+  const origins = now[0]?.har._origins ?? old[0]?.har._origins ?? {};
+  const read = fieldReader();
+  const rehearsal = new Rehearsal(old, now, {
+    origins,
+    read,
+    follows: true,
+    isCausal: true,
+    ignored: new IgnoredParts(),
+    ignoredHeaders: new Set(),
+    wasGivenElsewhere: () => false,
+  });
+  const { partners, satisfied, comparisons, objections } = rehearsal;
+  const gone = new Set(rehearsal.gone.filter(({ entry }) => !isInBoth(entry)));
+  const goneByRoute = groupBy(gone, routeOf);
+  const whole = (change: 'added' | 'gone', turn: Turn): Found => ({
     change,
-    request: describe(turn),
-    status: isFrame(turn.request) ? undefined : fieldsOf(turn).get('status'),
+    request: describeTurn(turn, origins.app),
+    status: statusOf(turn),
     sent: turn.request.body && asLegible(turn.request.body, turn.requestPlace),
     fields: [],
   });
-  const paired = new Set(partners.values());
-  const changed = rehearsal.fresh
-    .filter(({ isAnswered }) => isAnswered)
-    .flatMap<Omit<EntryChange, 'scenario'>>((turn) => {
-      const partner = partners.get(turn);
-      if (!partner) return whole('added', turn);
-      const fields = satisfied.get(turn) === 'by its partner' ? [] : fieldChanges(partner, turn, rehearsal);
-      return fields.length > 0 ? { change: 'changed', request: describe(turn), fields } : [];
-    });
-  const gone = rehearsal.oldTurns.filter((turn) => turn.isAnswered && !paired.has(turn));
-  return [...changed, ...gone.map((turn) => whole('gone', turn))];
-}
+  const changed = (turn: Turn, fields: Difference[], reason?: string): Found[] =>
+    fields.length > 0 || reason
+      ? [{ change: 'changed', request: describeTurn(turn, origins.app), reason, fields }]
+      : [];
 
-function fieldChanges(old: Turn, now: Turn, rehearsal: Rehearsal): FieldChange[] {
-  const [before, after] = [fieldsOf(old), fieldsOf(now)];
-  return [...new Set([...before.keys(), ...after.keys()])]
-    .map((field) => ({ field, before: before.get(field), after: after.get(field) }))
-    .filter((each) => each.before !== each.after && !rehearsal.isOnlyMadeAnew(each, old, now));
-}
+  /** A request that has no partner may be one that is gone, with other fields. */
+  function unpaired(turn: Turn): Found[] {
+    const candidates = (goneByRoute.get(routeOf(turn)) ?? [])
+      .filter((each) => gone.has(each))
+      .slice(0, MOST_CANDIDATES);
+    const nearest = minBy(
+      candidates.map((before) => ({ before, fields: requestChanges(before, turn, rehearsal, read) })),
+      ({ fields }) => fields.length,
+    );
+    if (!nearest || !turn.isAnswered) return [whole('added', turn)];
+    gone.delete(nearest.before);
+    const fields = [...nearest.fields, ...rehearsal.compare(nearest.before, turn).changes];
+    return changed(turn, fields, fields.length > 0 ? undefined : 'The request has other ids or times');
+  }
 
-function fieldsOf(turn: Turn): Map<string, string> {
-  const ending = turn.ending();
-  if (ending instanceof NetworkError) return new Map([['status', `network error (${ending.reason})`]]);
-  const fields = new Map([['status', String(ending.status)]]);
-  for (const [name, pairs] of groupBy(steadyHeaders(ending), ([name]) => name))
-    fields.set(`headers.${name}`, JSON.stringify(pairs.map(([, value]) => value).join(', ')));
-  if (ending.bodyMissing) fields.set('body', `none: ${ending.bodyMissing}`);
-  else addBody(fields, 'body', ending.body, turn.placeOf(ending));
-  if (ending.flow && ending.flow.end !== 'complete') fields.set('stream', ending.flow.end);
-  const messages = turn.socket ? comparedMessages(turn.socket) : [];
-  messages.forEach(({ data, place }, index) => addBody(fields, `messages.${index}`, data, place));
-  const closing = turn.socket?.log.closing;
-  if (closing?.by === 'server') fields.set('close', `${closing.code} ${closing.reason}`.trim());
-  return fields;
-}
-
-function addBody(fields: Map<string, string>, name: string, body: Content, place: Place): void {
-  const incidental = incidentalAt(place.url);
-  eachValue(body, place, (field) => {
-    const { path, value, role } = field;
-    const own = [name, ...path].join('.');
-    if (role === 'index' || incidental.includes(path.join('.'))) return;
-    if (path.length === 0 && typeof value === 'string' && value.trim().includes('\n'))
-      value.split('\n').forEach((line, index) => line && fields.set(`${own}, line ${index + 1}`, JSON.stringify(line)));
-    else if (path.length > 0 || value.length > 0) fields.set(own, asJson(field));
+  const changes = rehearsal.fresh.flatMap((turn) => {
+    if (satisfied.has(turn) || isInBoth(turn.entry)) return [];
+    const partner = partners.get(turn);
+    if (!partner) return unpaired(turn);
+    const objection = objections.get(turn);
+    const sent = objection ? requestChanges(partner, turn, rehearsal, read) : [];
+    const answered = comparisons.get(turn)?.changes ?? [];
+    const reason = objection ?? (answered.length === 0 ? 'Its answer came in another order' : undefined);
+    return changed(turn, [...sent, ...answered], sent.length > 0 ? undefined : reason);
   });
+  return {
+    changes: [...changes, ...[...gone].map((turn) => whole('gone', turn))],
+    noise: noiseIn(rehearsal, origins.app),
+  };
+}
+
+function routeOf({ request, entry }: Turn): string {
+  const { origin, path } = splitUrl(isFrame(request) ? entry.request.url : request.url);
+  return [request.method, origin, path.replace(/[^/]*\d[^/]*/g, '*'), callIn(request)?.name].join(' ');
+}
+
+function statusOf(turn: Turn): string | undefined {
+  if (isFrame(turn.request)) return undefined;
+  const ending = turn.ending();
+  if (!turn.isAnswered) return 'no answer';
+  return ending instanceof NetworkError ? `network error (${ending.reason})` : String(ending.status);
 }

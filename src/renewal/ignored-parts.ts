@@ -1,39 +1,42 @@
 import { patternOf } from '../conversation/fields';
-import type { Content, Place } from '../formats/format';
-import { editJsonInLines } from '../formats/json-lines';
-import { asLegible, eachValue, lineOf } from '../formats/views';
-import { incidentalAt } from '../protocols/all';
-import { placeOfValue } from '../protocols/places';
 
 /** The parts of responses that `ignore.response` names. */
 export class IgnoredParts {
   readonly #headers: Set<string>;
   readonly #paths: RegExp | undefined;
+  readonly #patterns: RegExp[];
 
-  constructor(private readonly names: string[] = []) {
+  constructor(rules: (string | RegExp)[] = []) {
+    const names = rules.filter((rule) => typeof rule === 'string');
     this.#headers = new Set(names.map((name) => name.toLowerCase()));
     this.#paths = patternOf(names);
+    this.#patterns = rules
+      .filter((rule) => typeof rule !== 'string')
+      .map((pattern) => new RegExp(pattern, `${pattern.flags.replace(/[gy]/g, '')}g`));
   }
 
-  hasHeader(name: string): boolean {
-    return this.#headers.has(name);
+  hasHeader(name: string, value: string): boolean {
+    return this.#headers.has(name) || this.#matchesName(`${name}: ${value}`, name.length);
   }
 
-  /** A text for comparing only, which also lacks what a protocol makes anew. Undefined for bytes in no format. */
-  textWithout(body: Buffer, place: Place): string | undefined {
-    const incidental = incidentalAt(place.url);
-    const paths = incidental.length > 0 ? patternOf([...this.names, ...incidental]) : this.#paths;
-    if (!paths) return asLegible(body, place);
-    const linesOf = (content: Content, at: Place): string => {
-      const lines: string[] = [];
-      eachValue(content, at, (field) => {
-        const { path, alias = path, value } = field;
-        if (path.length === 0 && typeof value === 'string' && content === body)
-          lines.push(editJsonInLines(value, (json) => linesOf(json, placeOfValue())));
-        else if (![path, alias].some((name) => paths.test(name.join('.')))) lines.push(lineOf(field));
-      });
-      return lines.join('\n');
-    };
-    return linesOf(body, place);
+  hasPath(path: string): boolean {
+    return this.#paths?.test(path) ?? false;
+  }
+
+  /** A pattern may be written for a field as it stands in the JSON, such as `/"took":\d+/`. */
+  hasMember(key: string, json: () => string): boolean {
+    if (this.#patterns.length === 0) return false;
+    return [':', ': '].some((colon) => this.#matchesName(`"${key}"${colon}${json()}`, key.length + 2));
+  }
+
+  textWithout(text: string): string {
+    return this.#patterns.reduce((rest, pattern) => rest.replace(pattern, ''), text);
+  }
+
+  /** Whether a match starts with the name and goes on past it. One that lies in the value takes only that part. */
+  #matchesName(pair: string, nameEnd: number): boolean {
+    return this.#patterns.some((pattern) =>
+      [...pair.matchAll(pattern)].some(({ 0: found, index }) => index <= 1 && index + found.length > nameEnd),
+    );
   }
 }

@@ -1,13 +1,19 @@
 import { createHash } from 'node:crypto';
 import { groupBy } from '../base/collections';
-import { Phrases } from '../base/phrases';
 import { keyOf } from '../conversation/fields';
+import type { Turn } from '../conversation/turn';
 import { hasOwnTimes } from '../har/connections';
-import type { Entry } from '../har/entry';
+import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
-import { placeholdersIn, withSecretsAlike } from '../values/placeholder';
-import { Rehearsal, type RehearsalRules } from './rehearsal';
-import { isTimed, retime } from './timeline';
+import { withSecretsAlike } from '../values/placeholder';
+import { editedEntry } from './edited-entry';
+import { noiseIn, type EntryNoise } from './noise';
+import type { Edit } from './old-values';
+import { Reach } from './reach';
+import { BRIEFLY_MS, Rehearsal, type RehearsalRules } from './rehearsal';
+import { renumbering } from './renumbering';
+import { SharedValues } from './shared-values';
+import { fitTimeline, fitted, isTimed, untimed, withTimes, type Anchor } from './timeline';
 
 export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
   owner: string | undefined;
@@ -20,93 +26,183 @@ export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
 }
 
 /**
+ * The ways to fit a change in, from the one that touches the fewest lines to the one that is sure to replay.
+ * - `in place`: a changed entry takes the times and the ids of the one that it replaces.
+ * - `moved`: it takes the ids, and is put where it came this time.
+ * - `retimed`: every entry gets this run's times, and those that share an id with a changed one are written too.
+ */
+type Fit = 'in place' | 'moved' | 'retimed';
+
+/**
  * Puts a scenario's fresh entries in the place of its old ones. Other scenarios' entries are not touched.
  * An old entry whose answer has not changed is kept as the same object, in its place, which keeps diffs quiet.
  */
-export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): HarEntry[] {
-  const { owner, keepsUnrecorded } = rules;
-  const own = old.filter(({ har }) => [owner, undefined].includes(har._scenario));
-  const open = own.filter((entry) => rules.replayedAt(entry) === undefined);
-  const isWhole = open.length === own.length;
-  const rehearsal = new Rehearsal(open, fresh, { ...rules, isCausal: isWhole });
-  const isUpToDate = (entry: Entry) => entry.har._scenario === owner && !rules.mustRenew(entry);
-  const isUnchanged =
-    rehearsal.isAllSatisfied &&
-    (keepsUnrecorded || rehearsal.isAllAsked) &&
-    open.every((entry) => isTimed(entry) && isUpToDate(entry));
-  if (isUnchanged) return old.map(({ har }) => har);
-
-  const { partners, unchanged } = pairEntries(rehearsal);
-  // A connection's messages are timed against everything else, so it is renewed whenever anything is.
-  const canStay = (entry: Entry) =>
-    isUpToDate(partners.get(entry)!) && ![entry, partners.get(entry)!].some(({ har }) => hasOwnTimes(har));
-  const stays = consistentAmong(new Set([...unchanged].filter(canStay)), fresh, partners, rehearsal);
-  const written = withIds(fresh, rules);
-  const chosen = (entry: Entry) => (stays.has(entry) ? partners.get(entry)!.har : written.get(entry)!);
-  const replaced = new Set(partners.values());
-  const leftovers = own.filter(
-    (entry) => !replaced.has(entry) && (keepsUnrecorded || rules.replayedAt(entry) !== undefined),
-  );
-  const timed = retime(fresh, chosen, partners, leftovers, rules);
-
-  const successors = new Map([...partners].map(([entry, before]) => [before, timed.get(entry)!]));
-  const dropped = new Set(own);
-  for (const entry of leftovers) dropped.delete(entry);
-  const kept = old.flatMap((entry) => successors.get(entry) ?? (dropped.has(entry) ? [] : entry.har));
-  return [...kept, ...fresh.filter((entry) => !partners.has(entry)).map((entry) => timed.get(entry)!)];
-}
-
-/** A batch has a partner only where the same calls were grouped in the same way. */
-function pairEntries({ fresh, partners: turnPartners, satisfied, oldTurns }: Rehearsal) {
-  const partners = new Map<Entry, Entry>();
-  const unchanged = new Set<Entry>();
-  const oldCalls = groupBy(oldTurns, ({ entry }) => entry);
-  for (const [entry, turns] of groupBy(fresh, (turn) => turn.entry)) {
-    const before = turnPartners.get(turns[0]!)?.entry;
-    if (!before || (!entry.isSocket && oldCalls.get(before)!.length !== turns.length)) continue;
-    if (!entry.isSocket && !turns.every((turn) => turnPartners.get(turn)?.entry === before)) continue;
-    partners.set(entry, before);
-    if (turns.every((turn) => satisfied.get(turn) === 'by its partner')) unchanged.add(entry);
-  }
-  return { partners, unchanged };
-}
-
-/**
- * Of the unchanged entries, those that can stand beside the fresh ones. Placeholders are numbered for each save, and
- * generated values are new in each run, so an old entry stays only if every entry that shares one with it does.
- */
-function consistentAmong(
-  unchanged: Set<Entry>,
+export function mergeEntries(
+  old: Entry[],
   fresh: Entry[],
-  partners: Map<Entry, Entry>,
-  { bindings }: Rehearsal,
-): Set<Entry> {
-  if (unchanged.size === fresh.length || unchanged.size === 0) return unchanged;
-  const generated = new Phrases<string>();
-  for (const [recorded, current] of bindings)
-    if (recorded !== current) for (const text of [current, encodeURIComponent(current)]) generated.set(text, current);
-  const valuesOf = new Map(
-    fresh.map((entry) => [entry, generated.isEmpty ? [] : generated.allIn(JSON.stringify(entry.har))]),
-  );
-  const users = groupBy(
-    fresh.flatMap((entry) => valuesOf.get(entry)!.map((value) => ({ value, entry }))),
-    ({ value }) => value,
-  );
-  const isSameNumbering = (entry: Entry) => placeholdersOf(entry.har) === placeholdersOf(partners.get(entry)!.har);
-  const renewed = new Set(fresh.filter((entry) => !unchanged.has(entry) || !isSameNumbering(entry)));
-  for (const entry of renewed) {
-    for (const value of valuesOf.get(entry)!) {
-      for (const user of users.get(value) ?? []) renewed.add(user.entry);
-      users.delete(value);
-    }
-  }
-  return new Set(fresh.filter((entry) => !renewed.has(entry)));
+  rules: MergeRules,
+): { entries: HarEntry[]; noise: EntryNoise[] } {
+  const merge = new Merge(old, fresh, rules);
+  return { entries: merge.entries(), noise: noiseIn(merge.rehearsal, rules.origins.app) };
 }
 
-function placeholdersOf({ request, response }: HarEntry): string {
-  return [request.url, request.postData?.text, response?.content?.text]
-    .flatMap((text) => placeholdersIn(text ?? ''))
-    .join();
+class Merge {
+  readonly rehearsal: Rehearsal;
+  readonly #own: Entry[];
+  /** Of those, the ones that this run may replace. */
+  readonly #open: Entry[];
+  /** And the ones that stay with no fresh entry beside them. */
+  readonly #leftovers: Set<Entry>;
+  /** The old entry for each fresh one. A batch has one only where the same calls were grouped in the same way. */
+  readonly #partners = new Map<HarEntry, HarEntry>();
+  readonly #outdated: HarEntry[];
+  #sharedValues: SharedValues | undefined;
+
+  constructor(
+    private readonly old: Entry[],
+    private readonly fresh: Entry[],
+    private readonly rules: MergeRules,
+  ) {
+    const { owner, keepsUnrecorded } = rules;
+    const own = (this.#own = old.filter(({ har }) => [owner, undefined].includes(har._scenario)));
+    const open = (this.#open = own.filter((entry) => rules.replayedAt(entry) === undefined));
+    const rehearsal = (this.rehearsal = new Rehearsal(open, fresh, { ...rules, isCausal: open.length === own.length }));
+    const oldCalls = groupBy(rehearsal.oldTurns, harOf);
+    for (const [har, turns] of groupBy(rehearsal.fresh, harOf)) {
+      const before = rehearsal.partners.get(turns[0]!)?.entry;
+      const isWhole = () =>
+        oldCalls.get(before!.har)!.length === turns.length &&
+        turns.every((turn) => rehearsal.partners.get(turn)?.entry === before);
+      if (before && (before.isSocket || isWhole())) this.#partners.set(har, before.har);
+    }
+    const paired = new Set(this.#partners.values());
+    const isLeftOver = (entry: Entry) => keepsUnrecorded || rules.replayedAt(entry) !== undefined;
+    this.#leftovers = new Set(own.filter((entry) => !paired.has(entry.har) && isLeftOver(entry)));
+    const judged = [...oldCalls.values()].map(([turn]) => turn!.entry);
+    this.#outdated = [
+      ...rehearsal.fresh.filter((turn) => !rehearsal.satisfied.has(turn)).map(harOf),
+      ...(keepsUnrecorded ? [] : rehearsal.gone.map(harOf)),
+      ...judged.filter((entry) => entry.har._scenario !== owner || rules.mustRenew(entry)).map(({ har }) => har),
+    ];
+  }
+
+  entries(): HarEntry[] {
+    const isAllTimed = this.#open.every(isTimed);
+    if (this.#outdated.length === 0 && isAllTimed) return this.old.map(({ har }) => har);
+    // What is added to a recording has to fit the entries that were not asked for, which no rehearsal can check.
+    if (this.#leftovers.size > 0) return this.#merged('in place');
+    for (const fit of isAllTimed && this.#partners.size > 0 ? (['in place', 'moved'] as const) : []) {
+      const merged = this.#merged(fit);
+      if (this.#replays(merged)) return merged;
+    }
+    return this.#merged('retimed');
+  }
+
+  #merged(fit: Fit): HarEntry[] {
+    const reach = this.#reachOf(fit);
+    const written = this.#written(reach, fit);
+    const successors = new Map<HarEntry, HarEntry>();
+    const added: HarEntry[] = [];
+    const timed = this.#timer(reach, fit);
+    for (const { har } of this.fresh) {
+      const before = this.#partners.get(har);
+      const entry = written.get(har);
+      if (before) successors.set(before, timed(har, entry, before));
+      else if (entry) added.push(timed(har, entry, undefined));
+    }
+    const own = new Set(this.#own);
+    const stays = (entry: Entry) => !own.has(entry) || this.#leftovers.has(entry) || !reach.has(entry.har);
+    return [...this.old.flatMap((entry) => successors.get(entry.har) ?? (stays(entry) ? entry.har : [])), ...added];
+  }
+
+  #reachOf(fit: Fit): Reach {
+    const { rehearsal } = this;
+    const reach = new Reach(rehearsal);
+    const paired = new Set([...this.#partners].flat());
+    const all = [...this.fresh, ...this.#open].map(({ har }) => har);
+    const asked = new Set(rehearsal.partners.values());
+    const wasLeftOpen = (turn: Turn) => !turn.isAnswered && turn.duration >= BRIEFLY_MS && !asked.has(turn);
+    // The page's clock will start on the day of the newest entry.
+    reach.add([...this.#outdated, ...[...rehearsal.dated].map(harOf)]);
+    if (this.#leftovers.size === 0) reach.add(rehearsal.oldTurns.filter(wasLeftOpen).map(harOf));
+    // To be given this run's times, an old entry needs a fresh one that is its like, and no messages with times of their own.
+    if (fit === 'retimed' || !this.#open.every(isTimed))
+      reach.add([...reach.looseEntries, ...all.filter((har) => !paired.has(har) || hasOwnTimes(har))]);
+    return reach;
+  }
+
+  /** The fresh entries that go into the file, as they are written there but for their times. */
+  #written(reach: Reach, fit: Fit): Map<HarEntry, HarEntry> {
+    const { rehearsal, rules } = this;
+    const isWritten = (turn: Turn) => reach.has(harOf(turn));
+    let edit: Edit | undefined;
+    if (!rehearsal.fresh.every(isWritten)) {
+      const values = (this.#sharedValues ??= new SharedValues(rehearsal)).settle(reach, fit !== 'retimed');
+      const kept = [...rehearsal.partners].filter(([turn]) => !isWritten(turn));
+      const renumber = renumbering(
+        kept,
+        kept.map(([, old]) => old),
+        rehearsal.fresh.filter(isWritten),
+      );
+      edit = (text, syntax) => renumber(values.edit(text, syntax), syntax);
+    }
+    const entries = this.fresh.map((entry) =>
+      edit && reach.has(entry.har) ? editedEntry(entry, rules.read.formats, edit) : entry,
+    );
+    const named = withIds(entries, rules);
+    return new Map(
+      this.fresh.flatMap(({ har }, index) => (reach.has(har) ? [[har, named.get(entries[index]!)!] as const] : [])),
+    );
+  }
+
+  /** Gives what stands in the file for a fresh entry: the one that is `written`, or else the one that was there `before`. */
+  #timer(reach: Reach, fit: Fit) {
+    const leftovers = [...this.#leftovers];
+    const goesByCount = leftovers.length > 0 && !leftovers.some(isTimed);
+    const timeline = fitTimeline(fit === 'retimed' ? [] : this.#anchors(reach, fit), this.fresh[0]!.har._sentAt!);
+    return (fresh: HarEntry, written: HarEntry | undefined, before: HarEntry | undefined): HarEntry => {
+      if (goesByCount) return written ? untimed(written) : withTimes(before!, undefined, undefined);
+      const keepsItsPlace = before?._sentAt !== undefined && (written ? fit === 'in place' : fit !== 'retimed');
+      if (!written)
+        return keepsItsPlace ? before : withTimes(before!, timeline(fresh._sentAt!), timeline(fresh._answeredAt!));
+      return keepsItsPlace && !hasOwnTimes(written)
+        ? withTimes(written, before._sentAt, before._answeredAt)
+        : fitted(written, timeline);
+    };
+  }
+
+  #anchors(reach: Reach, fit: Fit): Anchor[] {
+    // A connection that is written keeps its own pace, as far as the entries around it allow.
+    const isFixed = ({ har }: Entry) => !reach.has(har) || (fit === 'in place' && !hasOwnTimes(har));
+    const paired = [...this.rehearsal.partners].filter(([turn, old]) => isTimed(old.entry) && isFixed(turn.entry));
+    return [
+      ...paired.flatMap(([turn, old]): Anchor[] => [
+        [turn.sentAt, old.sentAt],
+        [turn.answeredAt, old.answeredAt],
+      ]),
+      ...[...this.#leftovers].filter(isTimed).flatMap((entry): Anchor[] => {
+        const [time, { _sentAt, _answeredAt = _sentAt }] = [this.rules.replayedAt(entry), entry.har];
+        if (time === undefined) return [];
+        return [
+          [time, _sentAt!],
+          [time + 0.001, _answeredAt!],
+        ];
+      }),
+    ];
+  }
+
+  /** Whether the merged entries would give this run the answers that it has just got. */
+  #replays(merged: HarEntry[]): boolean {
+    const { attachments } = this.#own[0]!;
+    const own = merged.filter(({ _scenario }) => _scenario === this.rules.owner);
+    const entries = own.map((har) => new Entry(har, attachments));
+    const { isAllSatisfied, gone } = new Rehearsal(entries, this.fresh, { ...this.rules, isCausal: true });
+    return isAllSatisfied && gone.length === 0;
+  }
+}
+
+function harOf({ entry }: Turn): HarEntry {
+  return entry.har;
 }
 
 /** The fields that Polly's files have, and whose entry it is. */

@@ -1,130 +1,158 @@
 import { getOrAdd } from '../base/collections';
-import { unpacked } from '../formats/compression';
-import type { Format } from '../formats/format';
-import { editTexts } from '../formats/views';
-import { mapHeaders, type HttpRequest } from '../http/message';
-import { editUrl, placeOfRequest } from '../protocols/places';
+import { roleOf } from '../values/field-names';
 import { areDrawnAlike } from '../values/ids';
-import { HTTP_DATE, ISO_TIME, parseTime } from '../values/times';
+import { followTheClock, parseMoment, type Occasion } from '../values/moments';
+import { textInBase64 } from '../values/randomness';
+import { isIdNumber, leadsAnId, type NumberSpot, type Serials } from './serials';
+import { leadOf, splitParts, splitWords } from './words';
 
-/** Splits a text into what lies between words, and words. A time is one word, and so is an id in base64. */
-const WORD = new RegExp(
-  `(${ISO_TIME.source.replace(/(?<!\(\?):/g, '(?::|%3A)')}|${HTTP_DATE.source}|(?<=")[A-Za-z\\d+/]{14,200}={1,2}(?=\\\\?")|\\d+\\.\\d+(?![\\w.-])|%[\\dA-F]{2}|[\\w-]+)`,
-);
 /** What follows from content or from a build is the same until that changes. */
-const DERIVED_NAME = /(sha\d*|hash|checksum|digest|version|commit|build_?(id)?|integrity)\W{1,6}$/i;
-const FILE_EXTENSION = /^\.(m?js|css|json|wasm|woff2?|png|jpe?g|svg|webp|avif)\b/;
-const OWN_ID = /\W(_?id|pk)\\?"\s*:\s*\\?"?$/;
-const ANY_ID = /(\/|(id|pk)\\?"?\s*[:=]\s*\\?"?)$/i;
-const NEAR_MS = 600_000;
-const SAME_DISTANCE_MS = 5000;
+const DERIVED_NAME =
+  /(sha-?\d*|md5|crc\d*|hash|checksum|digest|fingerprint|version|revision|release|commit|build_?(id)?|integrity|[?&;]v(er)?)\W{1,6}$/i;
+const BUNDLED_FILE = /^\.(m?js|css|json|wasm|woff2?)\b/;
+const MEDIA_FILE = /^\.(png|jpe?g|svg|webp|avif)\b/;
+const IN_HOST = /(\/\/|\b(host(name)?|domain|bucket|region)\W{1,6})[\w.-]*$/i;
+const LIFETIME = /(expires_?in|max-?_?age|ttl|lifetime)\W{1,4}$/i;
+const SERIAL = /^([A-Z]{0,6})(\d{1,15})$/;
 
-/** An answer's text in one run, and when it was asked for. */
-export interface TimedText {
-  text: string;
-  at: number;
-}
+export type NoiseKind = 'id' | 'serial number' | 'time' | 'date';
 
 export interface Runs {
   /** Every text of the old run's answers and requests, and of the new one's. Asked for once, if at all. */
   textsOf(run: 'old' | 'fresh'): string[];
   /** Whether a recorded answer was the first to have each, and not the page, or something that is live in replay. */
   areServers(old: string, fresh: string): boolean;
+  serials: Serials;
+}
+
+/** Where two words stand, one in the old answer and one in the fresh one. */
+export interface WordSpot extends NumberSpot {
+  tail: string;
+  /** They were decoded from two words that are new. */
+  isDecoded?: boolean;
+  /** The two answers' times, by each clock that the server may go by. */
+  occasions: [old: Occasion, fresh: Occasion][];
+}
+
+export interface Pair {
+  kind: NoiseKind;
+  old: string;
+  fresh: string;
 }
 
 /** The ids and times that a server has made anew, each with the one that stands in its place in the old recording. */
 export class ServerValues {
-  readonly #oldOf = new Map<string, string>();
-  /** Ids only: several times may well have been one. */
-  readonly freshOf = new Map<string, string>();
-  readonly #oldNumberOf = new Map<string, string>();
+  /** By the fresh value. */
+  readonly pairs = new Map<string, Pair>();
+  /** Ids only: several times may well have been one, and two tables may give the same number. */
+  readonly #freshOf = new Map<string, string>();
+  readonly #numbers = new Set<string>();
   readonly #words = new Map<string, Set<string>>();
+  #found: { pair: Pair; undo: () => void }[] = [];
 
-  constructor(private readonly runs: Runs) {}
+  constructor(
+    private readonly runs: Runs,
+    private readonly onPair?: (pair: Pair) => void,
+  ) {}
 
-  /** Whether two answers differ in nothing else. Only the answer to a write can bring a new serial number. */
-  areAlike(old: TimedText, fresh: TimedText, isWrite: boolean): boolean {
-    const [before, after] = [old.text.split(WORD), fresh.text.split(WORD)];
-    if (before.length !== after.length) return false;
-    const found: [Map<string, string>, string][] = [];
-    const pair = (map: Map<string, string>, key: string, value: string) => {
-      if (!map.has(key)) found.push([map.set(key, value), key]);
-      return map.get(key) === value;
-    };
-    const isAlike = before.every((then, index) => {
-      const now = after[index]!;
-      if (then === now) return true;
-      if (index % 2 === 0) return false;
-      if (isSameMoment({ text: then, at: old.at }, { text: now, at: fresh.at }))
-        return (pair(this.#oldOf, now, then), true);
-      const lead = after
-        .slice(Math.max(0, index - 3), index)
-        .join('')
-        .slice(-40);
-      if (/^\d{1,15}$/.test(then) && /^\d{1,15}$/.test(now)) {
-        if (this.#oldNumberOf.has(now)) return ANY_ID.test(lead) && this.#oldNumberOf.get(now) === then;
-        return isWrite && OWN_ID.test(lead) && pair(this.#oldNumberOf, now, then) && pair(this.freshOf, then, now);
-      }
-      if (this.freshOf.has(then)) return this.freshOf.get(then) === now;
-      if (DERIVED_NAME.test(lead) || FILE_EXTENSION.test(after.slice(index + 1, index + 3).join(''))) return false;
-      return this.#isMadeAnew(then, now) && pair(this.#oldOf, now, then) && pair(this.freshOf, then, now);
-    });
-    if (!isAlike) for (const [map, key] of found) map.delete(key);
-    return isAlike;
+  /** The pairs that were found since the last call of either method hold, or are forgotten. */
+  keep(): void {
+    for (const { pair } of this.#found.splice(0)) this.onPair?.(pair);
   }
 
-  /** The request as the page would have sent it had it been given the old values. */
-  inOldValues(request: HttpRequest, own: readonly Format[]): HttpRequest {
-    if (this.#oldOf.size + this.#oldNumberOf.size === 0) return request;
-    const { url, headers, body, ...rest } = unpacked(request);
-    const change = (text: string, syntax?: string) => (syntax === 'bytes' ? text : this.#inOldValues(text));
-    return {
-      ...rest,
-      url: editUrl(url, change),
-      headers: mapHeaders(headers, (value) => change(value)),
-      body: body && editTexts(body, placeOfRequest(request, own), change),
-    };
+  forget(): void {
+    for (const { undo } of this.#found.splice(0).reverse()) undo();
   }
 
-  #inOldValues(text: string): string {
-    const words = text.split(WORD);
-    const oldWord = (word: string, index: number) => {
-      const isId = () =>
-        ANY_ID.test(
-          words
-            .slice(Math.max(0, index - 3), index)
-            .join('')
-            .slice(-40),
-        );
-      if (this.#oldNumberOf.has(word) && isId()) return this.#oldNumberOf.get(word)!;
-      const old = this.#oldOf.get(word.replaceAll('%3A', ':')) ?? word;
-      return word.includes('%3A') ? old.replaceAll(':', '%3A') : old;
+  /** Whether any request or answer of a run has the word. */
+  #has(run: 'old' | 'fresh', word: string): boolean {
+    const wordsOf = () => new Set(this.runs.textsOf(run).flatMap((text) => splitWords(text)));
+    return getOrAdd(this.#words, run, wordsOf).has(word);
+  }
+
+  /** Why two words that differ are no change, if they are none. */
+  noiseBetween(then: string, now: string, spot: WordSpot): NoiseKind | undefined {
+    const kind = this.#kindOf(then, now, spot);
+    if (kind === undefined) return this.#noiseInParts(then, now, spot);
+    const before = this.pairs.get(now);
+    if (before && kind !== 'serial number') return kind;
+    const pair = { kind, old: then, fresh: now };
+    this.pairs.set(now, pair);
+    if (kind === 'id') this.#freshOf.set(then, now);
+    const isNewNumber = kind === 'serial number' && !this.#numbers.has(`${then} ${now}`);
+    if (isNewNumber) this.#numbers.add(`${then} ${now}`);
+    const undo = () => {
+      if (before) this.pairs.set(now, before);
+      else this.pairs.delete(now);
+      if (kind === 'id') this.#freshOf.delete(then);
+      if (isNewNumber) this.#numbers.delete(`${then} ${now}`);
     };
-    return words.map((word, index) => (index % 2 === 0 ? word : oldWord(word, index))).join('');
+    this.#found.push({ pair, undo });
+    return kind;
+  }
+
+  #kindOf(then: string, now: string, spot: WordSpot): NoiseKind | undefined {
+    if (this.#freshOf.has(then)) return this.#freshOf.get(then) === now ? 'id' : undefined;
+    if (this.#numbers.has(`${then} ${now}`)) return isIdNumber(now, spot.lead) ? 'serial number' : undefined;
+    const known = this.pairs.get(now);
+    if (known?.old === then) return known.kind;
+    if (IN_HOST.test(spot.lead)) return undefined;
+    const [old, fresh] = [then, now].map((text, run) => parseMoment(text, spot.occasions[0]![run]!.at));
+    if (old && fresh && spot.occasions.some(([before, after]) => followTheClock(old, before, fresh, after)))
+      return fresh.precision === 'second' ? 'time' : 'date';
+    if (DERIVED_NAME.test(spot.lead) || BUNDLED_FILE.test(spot.tail)) return undefined;
+    if (this.#areSerials(then, now, spot)) return 'serial number';
+    if (old ?? fresh ?? known) return undefined;
+    // An image is named by its content, unless it has just been uploaded.
+    if (MEDIA_FILE.test(spot.tail) && !spot.turn.isWrite) return undefined;
+    return this.#areNewIds(then, now, spot) ? 'id' : undefined;
+  }
+
+  #areSerials(then: string, now: string, spot: WordSpot): boolean {
+    const [old, fresh] = [SERIAL.exec(then), SERIAL.exec(now)];
+    if (!old || !fresh || old[1] !== fresh[1]) return false;
+    if (spot.isWholeValue && /(request|trace|span|correlation)_?id$/i.test(spot.field)) return true;
+    return this.runs.serials.mayBeNew({ ...spot, lead: spot.lead + old[1] }, Number(fresh[2]) > Number(old[2]));
   }
 
   /** Two things that have changed places are in both runs, and so neither is new. */
-  #isMadeAnew(then: string, now: string): boolean {
-    const wordsOf = (run: 'old' | 'fresh') =>
-      getOrAdd(this.#words, run, () => new Set(this.runs.textsOf(run).flatMap((text) => text.split(WORD))));
+  #areNewIds(then: string, now: string, spot: WordSpot): boolean {
+    const isNamedId = spot.isWholeValue && (namesAnId(spot.field) || (spot.turn.isWrite && leadsAnId(spot.lead)));
+    const areNew = () => !this.#has('old', now) && !this.#has('fresh', then) && this.runs.areServers(then, now);
+    // Base64 looks random whatever it holds, as a cursor with a page's number does.
+    const [old, fresh] = [then, now].map((text) => (text.length >= 12 ? textInBase64(text) : undefined));
+    if (old === undefined || fresh === undefined)
+      return areDrawnAlike(then, now, isNamedId) && (spot.isDecoded || areNew());
     return (
-      areDrawnAlike(then, now) &&
-      !wordsOf('old').has(now) &&
-      !wordsOf('fresh').has(then) &&
-      this.runs.areServers(then, now)
+      areNew() && this.#noiseInPieces(splitWords(old), splitWords(fresh), { ...spot, isDecoded: true }) !== undefined
     );
+  }
+
+  #noiseInParts(then: string, now: string, spot: WordSpot): NoiseKind | undefined {
+    const [before, after] = [splitParts(then), splitParts(now)];
+    const isCompound = before.length > 3 && /^[\w-]+$/.test(then) && !parseMoment(then, 0);
+    return isCompound && !this.#freshOf.has(then) ? this.#noiseInPieces(before, after, spot) : undefined;
+  }
+
+  #noiseInPieces(before: string[], after: string[], spot: WordSpot): NoiseKind | undefined {
+    if (before.length !== after.length) return undefined;
+    let kind: NoiseKind | undefined;
+    for (const [index, then] of before.entries()) {
+      if (then === after[index]) continue;
+      const isLast = index === before.length - 2;
+      const inner = { ...spot, lead: leadOf(after, index, spot.lead), isWholeValue: spot.isWholeValue && isLast };
+      kind = index % 2 === 1 ? this.noiseBetween(then, after[index]!, inner) : undefined;
+      if (!kind) return undefined;
+    }
+    return kind;
   }
 }
 
-/** Each is about its own run's time, or equally far from it. */
-function isSameMoment(old: TimedText, fresh: TimedText): boolean {
-  const [then, now] = [old, fresh].map(({ text, at }) => {
-    const ms = /^[a-z\d]{8}$/.test(text)
-      ? undefined
-      : HTTP_DATE.test(text)
-        ? Date.parse(text)
-        : parseTime(text.replaceAll('%3A', ':'))?.ms;
-    return (ms ?? NaN) - at;
-  });
-  return Math.max(Math.abs(then!), Math.abs(now!)) < NEAR_MS || Math.abs(then! - now!) < SAME_DISTANCE_MS;
+/** A lifetime that is counted down loses a second now and then. */
+export function areSameLifetime(then: string, now: string, lead: string): boolean {
+  return LIFETIME.test(lead) && Number(then) >= 30 && Math.abs(Number(then) - Number(now)) <= 1;
+}
+
+function namesAnId(field: string): boolean {
+  return roleOf(field) === 'nonce' || /(^|[._-])(id|uid)s?(\.\d+)?$|[a-z]I[dD]s?(\.\d+)?$/.test(field);
 }

@@ -1,24 +1,19 @@
 import { countBefore } from '../base/collections';
-import { hasOwnTimes, withMessageTimes } from '../har/connections';
-import { Entry } from '../har/entry';
+import { withMessageTimes } from '../har/connections';
+import type { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
-import { isStreamType } from '../http/body';
-import { isRead } from '../protocols/calls';
-import { Rehearsal, type RehearsalRules } from './rehearsal';
 
 /** One event, by this run's clock and by that of the entries which are kept. */
-type Anchor = [fresh: number, old: number];
+export type Anchor = [fresh: number, old: number];
+
+/** Gives the time in the file for a time of this run. */
+export type Timeline = (time: number) => number;
 
 const round = (ms: number) => Math.round(ms * 1000) / 1000;
 
-/**
- * Gives the time in an old recording for a time of this run, so that a new entry can be put between old ones without
- * changing them. With no anchors, time starts at `start`.
- */
-function fitTimeline(anchors: Anchor[], start: number): (time: number) => number {
-  const rising: Anchor[] = [];
-  for (const anchor of anchors.toSorted((a, b) => a[0] - b[0]))
-    if (anchor[1] > (rising.at(-1)?.[1] ?? -Infinity)) rising.push(anchor);
+/** Lets a new entry be put between old ones without changing them. With no anchors, time starts at `start`. */
+export function fitTimeline(anchors: Anchor[], start: number): Timeline {
+  const rising = longestRising(anchors);
   return (time) => {
     const index = countBefore(rising, time, ([fresh]) => fresh);
     const [before, after] = [rising[index - 1], rising[index]];
@@ -28,75 +23,34 @@ function fitTimeline(anchors: Anchor[], start: number): (time: number) => number
   };
 }
 
-function anchorsOf(fresh: HarEntry, old: HarEntry): Anchor[] {
-  return old._sentAt === undefined
-    ? []
-    : [
-        [fresh._sentAt!, old._sentAt],
-        [fresh._answeredAt!, old._answeredAt ?? old._sentAt],
-      ];
+/** The most events that came in the same order in both runs. */
+function longestRising(anchors: Anchor[]): Anchor[] {
+  const ends: Anchor[] = [];
+  const previous = new Map<Anchor, Anchor | undefined>();
+  for (const anchor of anchors.toSorted((a, b) => a[0] - b[0] || b[1] - a[1])) {
+    const length = countBefore(ends, anchor[1], ([, old]) => old);
+    previous.set(anchor, ends[length - 1]);
+    ends[length] = anchor;
+  }
+  const rising: Anchor[] = [];
+  for (let anchor = ends.at(-1); anchor; anchor = previous.get(anchor)) rising.push(anchor);
+  return rising.reverse();
 }
 
 /** The same object if it has these times already. */
-function withTimes(har: HarEntry, _sentAt: number | undefined, _answeredAt: number | undefined): HarEntry {
+export function withTimes(har: HarEntry, _sentAt: number | undefined, _answeredAt: number | undefined): HarEntry {
   return har._sentAt === _sentAt && har._answeredAt === _answeredAt ? har : { ...har, _sentAt, _answeredAt };
 }
 
-/** Old entries keep their times and new ones are fitted in between, as long as that replays what was just recorded. */
-export function retime(
-  fresh: Entry[],
-  chosen: (entry: Entry) => HarEntry,
-  partners: Map<Entry, Entry>,
-  leftovers: Entry[],
-  rules: Omit<RehearsalRules, 'isCausal'> & { replayedAt(entry: Entry): number | undefined },
-): Map<Entry, HarEntry> {
-  // Beside entries of format 1, which go by count, times would mean nothing.
-  if (leftovers.length > 0 && !leftovers.some(isTimed)) {
-    const fromItsStart = (har: HarEntry) => withMessageTimes(har, (at) => round(at - har._sentAt!));
-    return new Map(fresh.map((entry) => [entry, withTimes(fromItsStart(chosen(entry)), undefined, undefined)]));
-  }
-  const start = fresh[0]!.har._sentAt!;
-  const fitted = (anchors: Anchor[], kept: Map<Entry, Entry>) => {
-    const fit = fitTimeline(anchors, start);
-    const timed = (entry: Entry) => {
-      const { _sentAt, _answeredAt } = (!hasOwnTimes(entry.har) && kept.get(entry)?.har) || {};
-      if (_sentAt !== undefined) return withTimes(chosen(entry), _sentAt, _answeredAt);
-      return withTimes(withMessageTimes(chosen(entry), fit), fit(entry.har._sentAt!), fit(entry.har._answeredAt!));
-    };
-    return new Map(fresh.map((entry) => [entry, timed(entry)]));
-  };
-  // Fitting would stretch a connection's pace.
-  const isConnection = ({ har, isSocket }: Entry) => isSocket || isStreamType(har.response?.content?.mimeType ?? '');
-  if (leftovers.length === 0 && fresh.some(isConnection)) return fitted([], new Map());
-  const anchors = [
-    ...[...partners].flatMap(([entry, before]) => anchorsOf(entry.har, before.har)),
-    ...leftovers.flatMap((entry) => {
-      const time = rules.replayedAt(entry);
-      return time === undefined ? [] : anchorsOf({ ...entry.har, _sentAt: time, _answeredAt: time + 0.001 }, entry.har);
-    }),
-  ];
-  const quiet = fitted(anchors, partners);
-  if (anchors.length === 0 || leftovers.length > 0) return quiet;
-  const result = [...quiet].map(([entry, har]) => new Entry(har, (partners.get(entry) ?? entry).attachments));
-  const isFaithful =
-    hasSameOrder(fresh, result) && new Rehearsal(result, fresh, { ...rules, isCausal: true }).isAllSatisfied;
-  return isFaithful ? quiet : fitted([], new Map());
+/** A fresh entry, with its messages, on the file's timeline. */
+export function fitted(har: HarEntry, fit: Timeline): HarEntry {
+  return withTimes(withMessageTimes(har, fit), fit(har._sentAt!), fit(har._answeredAt!));
 }
 
-/** Whether each request starts and ends after as many starts and ends of possible writes in both lists. */
-function hasSameOrder(fresh: Entry[], fitted: Entry[]): boolean {
-  const orderOf = (entries: Entry[]) => {
-    const timesOf = ({ har }: Entry) => [har._sentAt!, har._answeredAt!];
-    const writes = entries
-      .filter(({ request }) => !isRead(request))
-      .flatMap(timesOf)
-      .sort((a, b) => a - b);
-    return entries
-      .flatMap(timesOf)
-      .map((time) => [time, time + 1e-6].map((limit) => countBefore(writes, limit, (each) => each)))
-      .join();
-  };
-  return orderOf(fresh) === orderOf(fitted);
+/** Beside entries of format 1, which go by count, times would mean nothing. */
+export function untimed(har: HarEntry): HarEntry {
+  const fromItsStart = withMessageTimes(har, (at) => round(at - har._sentAt!));
+  return withTimes(fromItsStart, undefined, undefined);
 }
 
 export function isTimed({ har }: Entry): boolean {

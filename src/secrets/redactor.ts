@@ -127,14 +127,16 @@ export class Redactor {
   }
 
   /** For messages: a value under a dotted field name such as `body.user.password`. */
-  field(field: string, value: string): string {
+  field(field: string, value: string, side: ScrubMode = 'request'): string {
     const [part, ...keys] = field.replace(/#\d+/g, '').split('.');
     const named = keys.filter((key) => !/^\d+$/.test(key));
     // A number is an index, unless all fields go by numbers.
     const path = named.length > 0 ? named : keys;
-    const visitor = this.#visitor('request');
+    const visitor = this.#visitor(side);
     if (part === 'headers' && path[0]) return String(walkHeaders({ [path[0]]: value }, visitor)[path[0]]);
-    return visitor.named('field', path, value, false) ?? this.text(walkBody(value, placeOfValue(), visitor));
+    return (
+      visitor.named('field', path, value, side === 'response') ?? this.text(walkBody(value, placeOfValue(), visitor))
+    );
   }
 
   #walkFrame({ from, data, place }: MessageView, onlyLearns: boolean): Message['data'] {

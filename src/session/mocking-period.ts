@@ -241,7 +241,8 @@ export class MockingPeriod implements TrafficContext {
       await recording.save({
         redactor,
         ignored: new IgnoredParts(this.settings.ignore?.response),
-        sharesBodiesIn: this.settings.sharesBodies ? this.settings.recordingsDir : undefined,
+        sharing: this.settings.sharing,
+        keepsClock: this.settings.clock === 'recorded',
         warnOnce: (topic, message) => this.scenario.warnOnce(topic, message),
         keepsUnrecorded,
         dropsOwnIfEmpty: isRecordMode && !keepsUnrecorded && recording.replayed.size === 0,

@@ -29,3 +29,7 @@ export function withoutPlaceholderNumbers(text: string): string {
 export function withSecretsAlike(text: string): string {
   return text.split(PLACEHOLDER).join('REDACTED');
 }
+
+export function withPlaceholdersRenamed(text: string, rename: (name: string) => string): string {
+  return text.replace(NAMES, rename);
+}
