@@ -49,8 +49,8 @@ export function redactorFor(
 ): Redactor {
   const redactor = new Redactor(options, taken, formats);
   if (jar) redactor.learnJar(jar);
-  const keyed = traffic.map((each) => ({ each, path: splitUrl(each.request.url).path }));
-  for (const { each } of keyed.sort((a, b) => byText(a.path, b.path))) redactor.learn(each);
+  const keyed = traffic.map((each, at) => ({ each, at, path: splitUrl(each.request.url).path }));
+  for (const { each, at } of keyed.sort((a, b) => byText(a.path, b.path))) redactor.learn(each, 0, at);
   // Last, so that a password with a name of its own is called by that.
   for (const secret of entered) redactor.addEntered(secret);
   return redactor;

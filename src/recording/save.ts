@@ -19,6 +19,7 @@ import { lacksFacts, toEntries, type Capture } from './capture';
 import { moveRecording, underPresentOwner, type FormerName } from './former-name';
 import { noteGivenValues } from './given-values';
 import { writeNoiseNote } from './noise-notes';
+import { redactionNote } from './redaction-note';
 import { updateRecording, type Undo } from './update';
 
 const SUGGEST_SHARING_FROM = 5 * 1024 * 1024;
@@ -73,10 +74,12 @@ export async function saveCaptures(
   const moveBack = await moveRecording(former.file, file);
   const isOwn = ({ _scenario }: HarEntry) => _scenario === owner;
   let noise: EntryNoise[] = [];
+  let before: HarEntry[] = [];
   const change = async (stored: Entry[]) => {
     const old = underPresentOwner(stored, former, owner);
     refuseToLoseAnswers(old, attempted, rules, to.baseUrl);
-    let merged = old.map(({ har }) => har).filter((har) => !isOwn(har));
+    before = old.map(({ har }) => har);
+    let merged = before.filter((har) => !isOwn(har));
     if (fresh.length > 0) ({ entries: merged, noise } = mergeEntries(old, fresh, rules));
     warnOfNewErrors(old, merged, to, options.warn);
     const written = sharing ? await shareBodies(merged, fresh, isOwn, sharing, hashes) : merged;
@@ -86,6 +89,16 @@ export async function saveCaptures(
   try {
     const undo = await updateRecording(file, to.name, change, options.warn);
     writeNoiseNote(file, owner, noise);
+    const note =
+      undo &&
+      redactor &&
+      redactionNote(
+        file,
+        before,
+        fresh.map(({ har }) => har),
+        redactor,
+      );
+    if (note) options.warnOnce(note.topic, note.text);
     if (!sharing) suggestSharing(file, options);
     return async () => void (await undo?.(), await moveBack?.());
   } catch (error) {

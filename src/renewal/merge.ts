@@ -10,10 +10,10 @@ import { editedEntry } from './edited-entry';
 import { noiseIn, type EntryNoise } from './noise';
 import type { Edit } from './old-values';
 import { Reach } from './reach';
-import { BRIEFLY_MS, Rehearsal, type RehearsalRules } from './rehearsal';
+import { Rehearsal, wasCutOff, type RehearsalRules } from './rehearsal';
 import { renumbering } from './renumbering';
 import { SharedValues } from './shared-values';
-import { fitTimeline, fitted, isTimed, untimed, withTimes, type Anchor } from './timeline';
+import { fitTimeline, fitted, isRealWrite, isTimed, keepsOrder, untimed, withTimes, type Anchor } from './timeline';
 
 export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
   owner: string | undefined;
@@ -90,29 +90,35 @@ class Merge {
     const isAllTimed = this.#open.every(isTimed);
     if (this.#outdated.length === 0 && isAllTimed) return this.old.map(({ har }) => har);
     // What is added to a recording has to fit the entries that were not asked for, which no rehearsal can check.
-    if (this.#leftovers.size > 0) return this.#merged('in place');
+    if (this.#leftovers.size > 0) return this.#merged('in place').entries;
     for (const fit of isAllTimed && this.#partners.size > 0 ? (['in place', 'moved'] as const) : []) {
-      const merged = this.#merged(fit);
-      if (this.#replays(merged)) return merged;
+      const { entries, isInOrder } = this.#merged(fit);
+      if (isInOrder() && this.#replays(entries)) return entries;
     }
-    return this.#merged('retimed');
+    return this.#merged('retimed').entries;
   }
 
-  #merged(fit: Fit): HarEntry[] {
+  #merged(fit: Fit): { entries: HarEntry[]; isInOrder: () => boolean } {
     const reach = this.#reachOf(fit);
     const written = this.#written(reach, fit);
+    const timed = this.#timer(reach, fit);
     const successors = new Map<HarEntry, HarEntry>();
     const added: HarEntry[] = [];
-    const timed = this.#timer(reach, fit);
+    const placed = new Map<HarEntry, HarEntry>();
     for (const { har } of this.fresh) {
       const before = this.#partners.get(har);
-      const entry = written.get(har);
-      if (before) successors.set(before, timed(har, entry, before));
-      else if (entry) added.push(timed(har, entry, undefined));
+      if (!before && !written.has(har)) continue;
+      placed.set(har, timed(har, written.get(har), before));
+      if (before) successors.set(before, placed.get(har)!);
+      else added.push(placed.get(har)!);
     }
     const own = new Set(this.#own);
     const stays = (entry: Entry) => !own.has(entry) || this.#leftovers.has(entry) || !reach.has(entry.har);
-    return [...this.old.flatMap((entry) => successors.get(entry.har) ?? (stays(entry) ? entry.har : [])), ...added];
+    return {
+      entries: [...this.old.flatMap((entry) => successors.get(entry.har) ?? (stays(entry) ? entry.har : [])), ...added],
+      isInOrder: () =>
+        keepsOrder(this.rehearsal.fresh, placed, (har) => written.has(har), this.rehearsal.gone.some(isRealWrite)),
+    };
   }
 
   #reachOf(fit: Fit): Reach {
@@ -121,7 +127,7 @@ class Merge {
     const paired = new Set([...this.#partners].flat());
     const all = [...this.fresh, ...this.#open].map(({ har }) => har);
     const asked = new Set(rehearsal.partners.values());
-    const wasLeftOpen = (turn: Turn) => !turn.isAnswered && turn.duration >= BRIEFLY_MS && !asked.has(turn);
+    const wasLeftOpen = (turn: Turn) => !turn.isAnswered && !wasCutOff(turn) && !asked.has(turn);
     // The page's clock will start on the day of the newest entry.
     reach.add([...this.#outdated, ...[...rehearsal.dated].map(harOf)]);
     if (this.#leftovers.size === 0) reach.add(rehearsal.oldTurns.filter(wasLeftOpen).map(harOf));

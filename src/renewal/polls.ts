@@ -87,7 +87,12 @@ export class Polls {
   #repeats(before: Turn, turn: Turn): boolean {
     if (before.digest === turn.digest || turn.message) return before.digest === turn.digest;
     const [then, now] = [before, turn].map((each) => answerFields(each, each.ending(), this.ignored));
-    const anyValues = new ServerValues({ textsOf: () => [], areServers: () => true, serials: new Serials([]) });
+    const anyValues = new ServerValues({
+      textsOf: () => [],
+      areServers: () => true,
+      isInUrl: () => false,
+      serials: new Serials([]),
+    });
     return new Comparison(before, turn, then!, now!, anyValues).isSame;
   }
 }

@@ -49,7 +49,7 @@ export interface RehearsalRules {
 }
 
 /** A request that was cut off sooner than this may just as well be answered, or not be made at all. */
-export const BRIEFLY_MS = 1000;
+const BRIEFLY_MS = 1000;
 /** How many answers to one request are looked through for the one that a race gave. */
 const RACE_REACH = 50;
 
@@ -109,6 +109,7 @@ export class Rehearsal {
           this.#old.values.provenance.wasGiven(then) &&
           freshValues.provenance.wasGiven(now) &&
           !rules.wasGivenElsewhere(now),
+        isInUrl: (now) => this.fresh.some(({ request }) => request.url.includes(now)),
         serials: new Serials(this.fresh),
       },
       // The page may well have had today's date from its own clock, and not from the answer that has it too.
@@ -182,10 +183,12 @@ export class Rehearsal {
     const numbers = this.#callNumbers.get(turn.entry);
     if (turn.message && !numbers) return;
     const found = this.#find(turn, turn.message ? numbers!.requestFor(turn.message.view) : turn.request);
+    // Replay gives an ignored request that has no entry an empty answer, which is all that this one got.
+    if (!found && turn.isIgnored && !turn.socket && turn.answerText === '') this.satisfied.set(turn, 'by a race');
     if (!found) return;
     const { question, series } = found;
     this.seriesOf.set(turn, series);
-    const isCutOff = !turn.isAnswered && turn.duration < BRIEFLY_MS;
+    const isCutOff = wasCutOff(turn);
     if (isCutOff && !turn.isWrite && !series.turns.some(({ isAnswered }) => !isAnswered))
       return void this.satisfied.set(turn, 'by a race');
     const call = new Call(this.#old, question, series.next(), [], {
@@ -314,7 +317,10 @@ export class Rehearsal {
   /** Whether replay would hold the answer for a request that came after it this time, and not by a narrow race. */
   #wouldStall({ choice: { turn, waitsFor } }: Call): boolean {
     const isRace = ({ sentAt, answeredAt }: Turn) => answeredAt > turn.sentAt && sentAt - turn.sentAt < BRIEFLY_MS;
-    return waitsFor?.turns.some((cause) => this.#old.progress.isMissing(cause) && !isRace(cause)) ?? false;
+    return (
+      waitsFor?.turns.some((cause) => this.#old.progress.isMissing(cause) && !isRace(cause) && !wasCutOff(cause)) ??
+      false
+    );
   }
 
   /** A placeholder matches anything, so a change in what is redacted would go unnoticed. */
@@ -330,6 +336,10 @@ function isEmptyPoll(turn: Turn): boolean {
   const empty = emptyPollFor(turn.request);
   const ending = empty === undefined ? undefined : turn.ending();
   return ending !== undefined && 'body' in ending && ending.body.toString() === empty;
+}
+
+export function wasCutOff({ isAnswered, duration }: Turn): boolean {
+  return !isAnswered && duration < BRIEFLY_MS;
 }
 
 function overlap(a: Turn, b: Turn): boolean {

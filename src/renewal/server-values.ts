@@ -8,7 +8,9 @@ import { leadOf, splitParts, splitWords } from './words';
 
 /** What follows from content or from a build is the same until that changes. */
 const DERIVED_NAME =
-  /(sha-?\d*|md5|crc\d*|hash|checksum|digest|fingerprint|version|revision|release|commit|build_?(id)?|integrity|[?&;]v(er)?)\W{1,6}$/i;
+  /(sha-?\d*|md5|crc\d*|hash|checksum|digest|fingerprint|version|revision|release|commit|build_?(id)?|integrity)\W{1,6}$/i;
+/** `app.js?v=…` may follow from the build or from the server's start. If the file is recorded, it shows which. */
+const FILE_VERSION = /[?&;]v(er)?=$/;
 const BUNDLED_FILE = /^\.(m?js|css|json|wasm|woff2?)\b/;
 const MEDIA_FILE = /^\.(png|jpe?g|svg|webp|avif)\b/;
 const IN_HOST = /(\/\/|\b(host(name)?|domain|bucket|region)\W{1,6})[\w.-]*$/i;
@@ -22,6 +24,8 @@ export interface Runs {
   textsOf(run: 'old' | 'fresh'): string[];
   /** Whether a recorded answer was the first to have each, and not the page, or something that is live in replay. */
   areServers(old: string, fresh: string): boolean;
+  /** Whether the fresh run has asked for a URL with this in it. */
+  isInUrl(fresh: string): boolean;
   serials: Serials;
 }
 
@@ -101,6 +105,7 @@ export class ServerValues {
     if (old && fresh && spot.occasions.some(([before, after]) => followTheClock(old, before, fresh, after)))
       return fresh.precision === 'second' ? 'time' : 'date';
     if (DERIVED_NAME.test(spot.lead) || BUNDLED_FILE.test(spot.tail)) return undefined;
+    if (FILE_VERSION.test(spot.lead) && !this.runs.isInUrl(now)) return undefined;
     if (this.#areSerials(then, now, spot)) return 'serial number';
     if (old ?? fresh ?? known) return undefined;
     // An image is named by its content, unless it has just been uploaded.

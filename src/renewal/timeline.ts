@@ -1,4 +1,6 @@
 import { countBefore } from '../base/collections';
+import { isStaticFile, isTelemetry } from '../conversation/evidence';
+import type { Turn } from '../conversation/turn';
 import { withMessageTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
@@ -51,6 +53,36 @@ export function fitted(har: HarEntry, fit: Timeline): HarEntry {
 export function untimed(har: HarEntry): HarEntry {
   const fromItsStart = withMessageTimes(har, (at) => round(at - har._sentAt!));
   return withTimes(fromItsStart, undefined, undefined);
+}
+
+/**
+ * Replay holds an answer for the writes that came before it. So where an entry or a write is new in the file, the entry
+ * has to start and end on the same side of that write as it did in the run. `placed` has each fresh entry's times there.
+ * Once a write is gone, its twin may have been given its entry, so then every write counts as new.
+ */
+export function keepsOrder(
+  fresh: Turn[],
+  placed: Map<HarEntry, HarEntry>,
+  isNew: (fresh: HarEntry) => boolean,
+  hasLostWrites: boolean,
+): boolean {
+  const turns = fresh.filter((turn) => placed.has(turn.entry.har) && !turn.message && !isStaticFile(turn));
+  const writes = turns.filter(isRealWrite).map(({ entry }) => entry.har);
+  const orderBy = (timed: (har: HarEntry) => HarEntry) => {
+    const [all, added] = [writes, writes.filter((har) => hasLostWrites || isNew(har))].map((each) =>
+      each.map((har) => timed(har)._sentAt!).sort((a, b) => a - b),
+    );
+    const placesOf = (har: HarEntry) =>
+      [timed(har)._sentAt!, timed(har)._answeredAt!].map((time) =>
+        countBefore(isNew(har) ? all! : added!, time + 1e-6, (start) => start),
+      );
+    return turns.map(({ entry }) => placesOf(entry.har)).join();
+  };
+  return orderBy((har) => har) === orderBy((har) => placed.get(har)!);
+}
+
+export function isRealWrite(turn: Turn): boolean {
+  return turn.isWrite && !isTelemetry(turn);
 }
 
 export function isTimed({ har }: Entry): boolean {

@@ -1,3 +1,4 @@
+import { looksDrawn } from './values';
 import type { Visitor } from './visitor';
 
 /* Named values in HTML, XML and scripts. Every pattern is bounded or stops at the next `<`, so that a scan is linear. */
@@ -22,6 +23,26 @@ export function walkAssignments(code: string, visitor: Visitor): string {
   });
 }
 
+/** It starts at the end of the name, so that a large script costs one quick pass. */
+const ASSIGNMENT_IN_BUNDLE = /(token|secret|passw(?:or)?d|key|jwt|csrf)["']? ?[:=] ?["'`]([\w+/=.~-]{12,2000})["'`]/gi;
+/** A line of an `.env`, YAML or INI file. */
+const SETTING = /^([ \t]{0,40}(?:export |- )?([\w.-]{2,60})(?: ?= ?|: ))([^\s"'&;]{1,4096})(?=\r?$)/gm;
+
+/** A bundle's names are mostly its libraries', so there a value has to look drawn. It is then replaced as a known secret. */
+export function searchBundle(code: string, visitor: Visitor): void {
+  for (const { 1: ending, 2: value, index } of code.matchAll(ASSIGNMENT_IN_BUNDLE)) {
+    const name = /[\w$-]*$/.exec(code.slice(Math.max(0, index - 50), index))![0] + ending!;
+    if (/\d/.test(value!) && looksDrawn(value!)) visitor.assigned(name, value!);
+  }
+}
+
+export function walkSettings(text: string, visitor: Visitor): string {
+  return text.replace(SETTING, (_, before: string, name: string, value: string) => {
+    const replaced = /^[A-Z\d_]+$/.test(name) ? visitor.named('field', [name], value) : undefined;
+    return before + (replaced ?? (/[(){}]/.test(value) ? undefined : visitor.assigned(name, value)) ?? value);
+  });
+}
+
 /** Elements such as `<wsse:Password>`, and those that carry a name and a value, as inputs and meta tags do. */
 export function walkTags(markup: string, visitor: Visitor): string {
   return markup.replace(TAG, (all, tag: string, attributes: string = '', content: string = '') => {
@@ -34,7 +55,7 @@ export function walkTags(markup: string, visitor: Visitor): string {
     if (LABELLED.test(tag) || /^(submit|button|reset|checkbox|radio)$/i.test(given.get('type') ?? '')) return all;
     const replace = (written: string, field: string) => {
       const value = decodeEntities(written.trim());
-      const replaced = visitor.named(given.get('type') === 'password' ? 'credential' : 'field', [field], value, true);
+      const replaced = visitor.named(given.get('type') === 'password' ? 'credential' : 'field', [field], value);
       return replaced === undefined || replaced === value ? written : written.replace(written.trim(), () => replaced);
     };
     const walked = attributes.replace(

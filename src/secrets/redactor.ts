@@ -3,6 +3,7 @@ import { getOrAdd } from '../base/collections';
 import { unpacked } from '../formats/compression';
 import type { Place } from '../formats/format';
 import { flowAfterEdit } from '../formats/pieces';
+import { isStaticType } from '../http/body';
 import type { BrowserCookie } from '../http/cookies';
 import type { HeaderMap, HttpRequest, HttpResponse } from '../http/message';
 import type { Message, SocketLog } from '../http/socket';
@@ -11,10 +12,13 @@ import { MessageView } from '../protocols/message-view';
 import { NO_OWN_FORMATS, placeOfRequest, placeOfResponse, placeOfValue } from '../protocols/places';
 import { Wire } from '../protocols/wire';
 import { hasPlaceholder, placeholder } from '../values/placeholder';
-import { SecretNames, type RedactOptions } from './names';
-import { Scrubber, type ScrubMode } from './scrubber';
-import { ISSUED_KEY, JWT, privateKeyLinesIn } from './shapes';
-import { isEverydayValue, isSecretInCode, isSecretValue, reachOf } from './values';
+import { SecretNames, type RedactOptions, type Verdict } from './names';
+import { Nonces } from './nonces';
+import { OrdinaryText, isIdentityField } from './ordinary-text';
+import { Scrubber, type ScrubMode, type Spared } from './scrubber';
+import { ISSUED_KEY, JWT, ledSecretsIn, privateKeyLinesIn } from './shapes';
+import { isEverydayValue, isPasswordName, isSecretInCode, isSecretValue, looksDrawn, reachOf } from './values';
+import { StaticFiles } from './static-files';
 import type { Spot, Visitor } from './visitor';
 import { walkBody, walkHeaders, walkUrl } from './walk';
 
@@ -26,6 +30,15 @@ export interface Traffic {
   messages?: Message[];
 }
 
+/** How a secret was found. */
+export interface Finding {
+  /** The fields, headers and cookies that it was found in by their names. */
+  names: Set<string>;
+  /** What it is, if it was found by something other than a name, so that `keep` cannot keep it. */
+  look?: string;
+  isSent: boolean;
+}
+
 /** First `learn` all the traffic, then redact it: a secret is replaced even where it occurs before it shows as one. */
 export class Redactor {
   readonly #names: SecretNames;
@@ -35,8 +48,14 @@ export class Redactor {
   readonly #httpOnly = new Set<string>();
   /** The cookies that the jar or a response has shown. Undefined when there is no browser to ask. */
   #vouchedFor: Set<string> | undefined;
-  readonly #shapes = [ISSUED_KEY];
+  readonly #shapes: RegExp[] = [];
 
+  readonly #findings = new Map<string, Finding>();
+  readonly #ordinary = new OrdinaryText();
+  readonly #nonces = new Nonces();
+  readonly #files = new StaticFiles();
+  /** The place of the exchange that is being learnt, among all in the order in which they were sent. */
+  #at = 0;
   readonly #entered = new Set<string>();
   readonly #followed = new Set<string>();
   readonly #listed: Set<unknown>;
@@ -62,6 +81,11 @@ export class Redactor {
     return [...new Set(this.#placeholders.values())];
   }
 
+  /** Undefined for a placeholder that is not ours, or stands for what the user has listed. */
+  findingOf(placeholder: string): Finding | undefined {
+    return this.#findings.get(placeholder);
+  }
+
   /** A text that is known to be a secret. */
   add(secret: string, label: string): void {
     this.#know(label, secret, reachOf(secret, true));
@@ -72,18 +96,22 @@ export class Redactor {
     if (secret.length < 4) return;
     this.#entered.add(secret);
     const reach = reachOf(secret, false);
-    if (reach) this.#know('password', secret, reach);
+    if (reach) this.#finding(this.#know('password', secret, reach, true), 'request', undefined, 'a typed password');
   }
 
-  /** `since` is how many of the messages have been learnt before. */
-  learn({ request, response, messages = [] }: Traffic, since = 0): void {
+  /** `since` is how many of the messages have been learnt before. `at` is needed if exchanges are learnt out of order. */
+  learn({ request, response, messages = [] }: Traffic, since = 0, at = this.#at + 1): void {
+    // A sign-in's nonce is the page's own, though the request that first has it may not be among the traffic in its place.
+    this.#at = /[?&]response_type=/.test(request.url) ? -Infinity : at;
     this.#walkRequest(request, this.#visitor('request', true));
-    if (response)
-      this.#walkMessage(
-        response,
-        placeOfResponse(request.url, response, this.formats),
-        this.#visitor('response', true),
-      );
+    this.#at = at;
+    if (response) {
+      const policy = String(response.headers['content-security-policy'] ?? '');
+      for (const [, nonce] of policy.matchAll(/'nonce-([^']+)/g)) this.#nonces.note('nonce', nonce!, 'sent', -Infinity);
+      const place = placeOfResponse(request.url, response, this.formats);
+      const isKnown = isStaticType(place.contentType) && this.#files.hasLearnt(response.body);
+      this.#walkMessage(isKnown ? { headers: response.headers } : response, place, this.#visitor('response', true));
+    }
     if (messages.length <= since) return;
     const wire = new Wire(request, messages, this.formats);
     // A message that comes in pieces may have begun earlier.
@@ -103,7 +131,12 @@ export class Redactor {
 
   response(response: HttpResponse, url = ''): HttpResponse {
     const [visitor, place] = [this.#visitor('response'), placeOfResponse(url, response, this.formats)];
-    const redacted = this.#walkMessage(response, place, visitor);
+    const walk = () => walkBody(response.body, place, visitor);
+    const headers = walkHeaders(response.headers, visitor);
+    const body = isStaticType(place.contentType)
+      ? this.#files.redacted(response.body, this.#followed.size, walk)
+      : walk();
+    const redacted = { ...response, headers, body };
     if (response.statusText) redacted.statusText = visitor.text(response.statusText);
     return response.flow
       ? { ...redacted, flow: flowAfterEdit(response.flow, response.body, redacted.body, place) }
@@ -134,9 +167,7 @@ export class Redactor {
     const path = named.length > 0 ? named : keys;
     const visitor = this.#visitor(side);
     if (part === 'headers' && path[0]) return String(walkHeaders({ [path[0]]: value }, visitor)[path[0]]);
-    return (
-      visitor.named('field', path, value, side === 'response') ?? this.text(walkBody(value, placeOfValue(), visitor))
-    );
+    return visitor.named('field', path, value) ?? this.text(walkBody(value, placeOfValue(), visitor));
   }
 
   #walkFrame({ from, data, place }: MessageView, onlyLearns: boolean): Message['data'] {
@@ -158,8 +189,12 @@ export class Redactor {
   #withEntered(visitor: Visitor): Visitor {
     return {
       ...visitor,
-      named: (spot, path, value, isBody) =>
-        visitor.named(this.#entered.has(value) ? 'credential' : spot, path, value, isBody),
+      named: (spot, path, value) =>
+        visitor.named(
+          this.#entered.has(value) && !isIdentityField(path.at(-1) ?? '') ? 'credential' : spot,
+          path,
+          value,
+        ),
     };
   }
 
@@ -174,8 +209,21 @@ export class Redactor {
   }
 
   #visitor(mode: ScrubMode, onlyLearns = false): Visitor {
+    if (!onlyLearns)
+      for (const [name, nonce] of this.#nonces.takeGiven())
+        this.#finding(this.#know(name, nonce, reachOf(nonce, false)), 'response', name);
     const scrub = (text: string, keepsLength: boolean) =>
       onlyLearns ? text : this.#scrubber.scrub(text, mode, keepsLength);
+    const named = (spot: Spot, path: string[], value: string, needsLook: boolean) => {
+      const verdict = this.#verdictOn(spot, path);
+      if (verdict === 'nonce') {
+        if (onlyLearns && looksDrawn(value) && !hasPlaceholder(value))
+          this.#nonces.note(path.at(-1)!, value, mode === 'request' ? 'sent' : 'given', this.#at);
+        return undefined;
+      }
+      const replaced = this.#named(spot, verdict, path, value, mode, needsLook);
+      return replaced !== undefined && onlyLearns ? value : replaced;
+    };
     return {
       text: (text) => (this.#learnShapes(text), scrub(text, false)),
       bytes: (text) => (this.#learnShapes(text), scrub(text, true)),
@@ -183,51 +231,70 @@ export class Redactor {
       number: (digits) => (this.#listed.has(digits) ? this.#placeholders.get(digits) : undefined),
       assigned: (name, value) => {
         const verdict = this.#names.judge('field', [name]);
-        const replaced =
-          verdict === 'listed' || (verdict && isSecretInCode(value))
-            ? this.#named('field', [name], value, true)
-            : undefined;
-        return replaced !== undefined && onlyLearns ? value : replaced;
+        return verdict === 'listed' || (verdict && isSecretInCode(value))
+          ? named('field', [name], value, true)
+          : undefined;
       },
-      named: (place, path, value, isBody) => {
-        if (place === 'cookie' && mode === 'response') this.#vouchedFor?.add(path[0]!);
-        const replaced = this.#named(place, path, value, isBody && mode === 'response');
-        return replaced !== undefined && onlyLearns ? value : replaced;
+      named: (spot, path, value) => {
+        if (onlyLearns) this.#ordinary.note(path.at(-1) ?? '', value, mode === 'request');
+        if (spot === 'cookie' && mode === 'response') this.#vouchedFor?.add(path[0]!);
+        // The browser sends a cookie back, whatever it holds.
+        return named(spot, path, value, mode === 'response' && !/^(cookie|httpOnly|credential)$/.test(spot));
       },
     };
   }
 
-  #named(place: Spot, path: string[], value: string, isResponseBody: boolean): string | undefined {
+  #verdictOn(spot: Spot, path: string[]): Verdict {
     const name = path.at(-1) ?? '';
-    if (place === 'httpOnly') this.#httpOnly.add(name);
-    const isCookie = place === 'httpOnly' || place === 'cookie';
-    const byName =
-      place === 'credential'
-        ? this.#names.isKept(path.join('.'))
-          ? undefined
-          : 'sure'
-        : this.#names.judge(isCookie ? 'cookie' : place, path);
-    const verdict = byName ?? (isCookie && this.#httpOnly.has(name) && !this.#names.isKept(name) ? 'sure' : undefined);
-    if (!verdict)
-      return isCookie && this.#mayHaveBeenHttpOnly(name, value) ? this.#know(name, value, undefined) : undefined;
+    if (spot === 'httpOnly') this.#httpOnly.add(name);
+    if (spot === 'header' || spot === 'field') return this.#names.judge(spot, path);
+    if (this.#names.isKept(path.join('.'))) return undefined;
+    if (spot === 'likely' || spot === 'maybe') return spot;
+    const byName = spot === 'credential' ? 'sure' : this.#names.judge('cookie', path);
+    return byName !== 'listed' && spot !== 'credential' && this.#httpOnly.has(name) ? 'sure' : byName;
+  }
+
+  #named(spot: Spot, verdict: Verdict, path: string[], value: string, mode: ScrubMode, needsLook: boolean) {
+    const name = path.at(-1) ?? '';
+    const isCookie = spot === 'httpOnly' || spot === 'cookie';
+    const know = (label: string, text: string, reach: ReturnType<typeof reachOf>) => {
+      const isPassword = verdict !== 'listed' && (isPasswordName(label) || this.#entered.has(text));
+      const made = this.#know(label, text, reach, isPassword);
+      return verdict === 'listed' ? made : this.#finding(made, mode, name);
+    };
+    if (!verdict) return isCookie && this.#mayHaveBeenHttpOnly(name, value) ? know(name, value, undefined) : undefined;
     const scheme = SCHEME.exec(value)?.[0] ?? '';
     const secret = value.slice(scheme.length);
-    if (!isSecretValue(verdict, name, secret, isResponseBody && !(scheme && /^\S{8,}$/.test(secret)))) return undefined;
+    const hasScheme = scheme !== '' && /^\S{8,}$/.test(secret) && (mode === 'request' || looksDrawn(secret));
+    // What the page has sent as a credential needs no look, unless it is the field's own label.
+    const isSent = this.#findings.get(this.#placeholders.get(secret) ?? '')?.isSent;
+    const isKnown = isSent && !name.toLowerCase().includes(secret.toLowerCase());
+    const isShown = (hasScheme || isKnown) && verdict !== 'listed';
+    if (!isSecretValue(isShown ? 'sure' : verdict, path, secret, needsLook && !isShown)) return undefined;
     // A JWT is left to the scrubber, which takes its signature and keeps it decodable.
     if (hasPlaceholder(secret) || secret.replace(JWT, '') === '') return undefined;
-    if (!byName && isEverydayValue(secret)) return this.#know(name, secret, undefined);
-    const know = (label: string, text: string) =>
-      this.#know(label, text, reachOf(text, verdict === 'listed' && text.length >= 8));
+    const isOnlyHttpOnly = isCookie && !/^(sure|listed)$/.test(this.#names.judge('cookie', path) ?? '');
+    if (isOnlyHttpOnly && isEverydayValue(secret)) return know(name, secret, undefined);
+    const follow = (label: string, text: string) =>
+      know(label, text, reachOf(text, verdict === 'listed' && text.length >= 8));
     if (/^basic/i.test(scheme))
-      know(
+      follow(
         'password',
         Buffer.from(secret, 'base64')
           .toString()
           .replace(/^[^:]*:/, ''),
       );
-    const replacement = scheme + know(name, secret);
-    if (isCookie) know(name, decode(secret));
+    const replacement = scheme + follow(name, secret);
+    if (isCookie) follow(name, decode(secret));
     return replacement;
+  }
+
+  #finding(placeholder: string, mode: ScrubMode, name: string | undefined, look?: string): string {
+    const finding = getOrAdd(this.#findings, placeholder, (): Finding => ({ names: new Set(), isSent: false }));
+    if (name) finding.names.add(name);
+    finding.look ??= look;
+    finding.isSent ||= mode === 'request';
+    return placeholder;
   }
 
   /** A cookie that was cleared, or whose browser has closed, can no longer be looked up. */
@@ -237,12 +304,19 @@ export class Redactor {
   }
 
   #learnShapes(text: string): void {
-    if (text.includes('eyJ')) for (const [, signature] of text.matchAll(JWT)) this.add(signature!, 'jwt');
-    for (const line of privateKeyLinesIn(text)) this.add(line, 'private key');
+    const found = (secret: string, label: string, look: string) => {
+      const made = this.#know(label, secret, reachOf(secret, true));
+      if (made !== secret) this.#finding(made, 'response', undefined, look);
+    };
+    if (text.includes('eyJ'))
+      for (const [, signature] of text.matchAll(JWT)) found(signature!, 'jwt', "a JWT's signature");
+    for (const line of privateKeyLinesIn(text)) found(line, 'private key', 'a private key');
+    for (const key of text.match(ISSUED_KEY) ?? []) found(key, 'key', "a service's key");
     for (const shape of this.#shapes) for (const key of text.match(shape) ?? []) if (key) this.add(key, 'key');
+    for (const { secret, look } of ledSecretsIn(text)) if (!this.#followed.has(secret)) found(secret, 'secret', look);
   }
 
-  #know(name: string, secret: string, reach: ReturnType<typeof reachOf>): string {
+  #know(name: string, secret: string, reach: ReturnType<typeof reachOf>, isPassword = false): string {
     if (hasPlaceholder(secret)) return secret;
     const made = getOrAdd(this.#placeholders, secret, () => {
       const label = placeholder(name, 0);
@@ -251,7 +325,10 @@ export class Redactor {
       this.#counts.set(label, number);
       return placeholder(name, number);
     });
-    if (reach && !this.#followed.has(secret)) this.#scrubber.add(secret, made, reach);
+    const isOrdinary: Spared = (text, start, end, mode) =>
+      this.#ordinary.holds(secret, text, start, end, mode === 'response');
+    if (reach && !this.#followed.has(secret))
+      this.#scrubber.add(secret, made, reach, isPassword ? isOrdinary : undefined);
     if (reach) this.#followed.add(secret);
     return made;
   }

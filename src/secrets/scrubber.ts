@@ -8,7 +8,11 @@ interface Spelling {
   placeholder: string;
   /** `word`: only between word boundaries. `base64`: the secret is inside a longer base64 text. */
   kind: 'anywhere' | 'word' | 'base64';
+  isSpared?: Spared;
 }
+
+/** Whether what stands in `text` from `start` to `end` is, in that place, something other than the secret. */
+export type Spared = (text: string, start: number, end: number, mode: ScrubMode) => boolean;
 
 /** How a copy inside base64 is replaced: a request's must match whatever it holds later; a response's must still decode. */
 export type ScrubMode = 'request' | 'response';
@@ -17,7 +21,7 @@ export type ScrubMode = 'request' | 'response';
 export class Scrubber {
   readonly #spellings = new Phrases<Spelling>();
 
-  add(secret: string, placeholder: string, kind: 'anywhere' | 'word'): void {
+  add(secret: string, placeholder: string, kind: 'anywhere' | 'word', isSpared?: Spared): void {
     const bytes = Buffer.from(secret);
     const percent = encodeURIComponent(bytes.toString());
     const form = new URLSearchParams({ '': secret }).toString().slice(1);
@@ -28,7 +32,7 @@ export class Scrubber {
       ...[secret, bytes.toString('latin1'), json, json.replaceAll('/', '\\/'), html, encodeURI(bytes.toString())],
       ...[percent, percent.replace(/%../g, (code) => code.toLowerCase()), encodeURIComponent(percent), form],
     ];
-    for (const text of spellings) this.#addSpelling(text, { placeholder, kind });
+    for (const text of spellings) this.#addSpelling(text, { placeholder, kind, isSpared });
     for (const text of [base64, encodeURIComponent(base64)]) {
       if (text.includes('%')) this.#addSpelling(text, { placeholder, kind: 'anywhere' });
     }
@@ -39,8 +43,9 @@ export class Scrubber {
   }
 
   scrub(text: string, mode: ScrubMode, keepsLength = false): string {
-    const standsAlone = ({ kind }: Spelling, start: number, end: number) =>
-      kind !== 'word' || !WORD_CHARACTER.test((text[start - 1] ?? '') + (text[end] ?? ''));
+    const standsAlone = ({ kind, isSpared }: Spelling, start: number, end: number) =>
+      (kind !== 'word' || !WORD_CHARACTER.test((text[start - 1] ?? '') + (text[end] ?? ''))) &&
+      !isSpared?.(text, start, end, mode);
     let result = '';
     let copied = 0;
     for (let found; (found = this.#spellings.find(text, copied, standsAlone));) {

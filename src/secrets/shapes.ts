@@ -1,3 +1,5 @@
+import { looksDrawn } from './values';
+
 /* Secrets that are known by their look, under any name. */
 
 export const JWT = /\beyJ[\w-]{5,}\.eyJ[\w-]{2,}\.([\w-]{4,})/g;
@@ -37,4 +39,30 @@ export function privateKeyLinesIn(text: string): string[] {
   if (!text.includes('PRIVATE KEY')) return [];
   const lines = [...text.matchAll(PEM_BODY)].flatMap(([, body]) => body!.split(/\s|\\+[rn]/));
   return lines.filter((line) => /^[A-Za-z\d+/=\\]{12,}$/.test(line)).map((line) => line.replaceAll('\\', ''));
+}
+
+/** Each has the secret as its one group, and a mark that any text with one has. The value must look drawn as well. */
+const BY_WHAT_LEADS = [
+  { look: 'a bearer token', mark: 'Bearer ', pattern: /\bBearer ([\w.~+/-]{15,}[\w+/]=*)/g },
+  { look: 'a password in a URL', mark: '@', pattern: /:\/\/[\w.%-]{0,100}:([^\s/@"'`<>${}\\]{8,200})@[\w[]/g },
+  { look: 'a password hash', mark: '$2', pattern: /\$2[aby]\$\d\d\$([A-Za-z\d./]{53})/g },
+  {
+    look: 'a webhook',
+    mark: 'hooks',
+    pattern: /(?:hooks\.slack\.com\/services\/\w+\/\w+|discord(?:app)?\.com\/api\/webhooks\/\d+)\/([\w-]{20,})/g,
+  },
+  {
+    look: 'a link that signs in',
+    mark: '/',
+    pattern: /\/(?:reset[-_]password|password[-_/]reset|magic[-_]?link|accept[-_]invit(?:e|ation))\/([\w-]{20,})/g,
+  },
+];
+
+/** Secrets that what stands before them gives away. */
+export function ledSecretsIn(text: string): { look: string; secret: string }[] {
+  return BY_WHAT_LEADS.flatMap(({ look, mark, pattern }) => {
+    const found = text.length > 20 && text.includes(mark) ? [...text.matchAll(pattern)] : [];
+    const secrets = found.map(([, secret]) => secret!).filter((each) => /\d/.test(each) && !each.startsWith('eyJ'));
+    return secrets.filter(looksDrawn).map((secret) => ({ look, secret }));
+  });
 }

@@ -1,5 +1,5 @@
 import { editFlattenedInScripts } from '../formats/flattened';
-import type { Content, Field, Place } from '../formats/format';
+import type { Content, Field, Key, Place } from '../formats/format';
 import { jsonFormat } from '../formats/json';
 import { isJsonDocument } from '../formats/json-leaves';
 import { editJsonInLines } from '../formats/json-lines';
@@ -10,17 +10,20 @@ import { mapHeaders, type HeaderMap } from '../http/message';
 import { decode } from '../http/url';
 import { placeOfValue } from '../protocols/places';
 import { hasPlaceholder } from '../values/placeholder';
-import { walkAssignments, walkTags } from './markup';
+import { searchBundle, walkAssignments, walkSettings, walkTags } from './markup';
+import { Pairs, spotByRoute } from './surroundings';
 import type { Visitor } from './visitor';
 
 const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;
+/** In `See [https://a.test/?token=abc].` the bracket and the full stop are the sentence's. */
+const AFTER_A_URL = /[\])].*$|[.,:]{0,3}$/;
 const GRAPHQL_ARGUMENT = /\b(\w{1,100})(\s*:\s*")([^"\\]+)"/g;
 const GRAPHQL_START = /^(?:\s*#.*\n)*\s*(query|mutation|subscription|fragment|\{)\s*[\w({]/;
 /** How often text in no format is searched for more formats, such as a URL with JSON with a URL in it. */
 const NESTED_TEXTS = 4;
 /** Only the last keys of a path say what a value is. */
 const NAMING_KEYS = 8;
-/** A longer script is a bundle. Its names are its libraries', so only secrets known otherwise are looked for in it. */
+/** A longer script is a bundle, which gets a quicker and a stricter search. */
 const BUNDLE_LENGTH = 200_000;
 const JSON_SCRIPT = /(<script\b[^<>]{0,200}json[^<>]{0,200}>)([^<]+)/gi;
 const QUOTED_URL = /(?<=["'])(?:\w{2,5}:\/)?\/[^\s"'<>?]{0,2000}\?[^\s"'<>\\]{1,4000}(?=["'])/g;
@@ -31,7 +34,7 @@ const BESIDE_OAUTH_CODE = /(^|[?&#"])(state|session_state|iss|scope|redirect_uri
 
 export function walkUrl(url: string, visitor: Visitor, depth = 0): string {
   const withoutPassword = url.replace(/^(\w+:\/\/[^/:@]*:)([^/@]+)@/, (all, before: string, password: string) => {
-    const replaced = visitor.named('field', ['password'], decode(password), false);
+    const replaced = visitor.named('field', ['password'], decode(password));
     return replaced === undefined ? all : `${before}${replaced}@`;
   });
   const start = withoutPassword.search(/[?#;]|$/);
@@ -48,19 +51,31 @@ export function walkHeaders<T extends HeaderMap>(headers: T, visitor: Visitor): 
 export function walkBody<C extends Content>(body: C, place: Place, visitor: Visitor, depth = 0): C {
   const isInForm = isForm(place.contentType);
   let context: string | undefined;
+  const byRoute = depth === 0 ? spotByRoute(place) : undefined;
+  const pairs = new Pairs(body, place);
+  const bySurroundings = (path: Key[], names: string[], value: string) => {
+    for (const name of pairs.namesOf(path)) {
+      const named = visitor.named('field', [name], value);
+      if (named !== undefined) return named;
+    }
+    const spot = byRoute?.(names.at(-1) ?? '');
+    return spot && /^[\w.~+/= -]+$/.test(value)
+      ? visitor.named(spot, names.length > 0 ? names : ['token'], value)
+      : undefined;
+  };
   const byName = ({ path, role }: Field, value: string) => {
     const names = path
       .slice(-NAMING_KEYS)
       .filter((key) => typeof key === 'string')
       .map((key) => key.replace(/#\d+$/, ''))
       .filter(Boolean);
-    if (names.length === 0) return undefined;
+    if (names.length === 0) return bySurroundings(path, names, value);
     if (role === 'header' || role === 'aside') {
       const walked = walkHeader(names.at(-1)!.toLowerCase(), value, visitor);
       if (walked !== value) return walked;
     }
     if (names.at(-1) === 'code') context ??= codeContext(body.toString('latin1'), isInForm);
-    return namedIn(context ?? '', names, value, visitor, !isInForm);
+    return namedIn(context ?? '', names, value, visitor) ?? bySurroundings(path, names, value);
   };
   return walk(body, place, {
     string: (field) => (field.keepsLength ? undefined : byName(field, field.value as string)),
@@ -96,7 +111,10 @@ function codeContext(text: string, isInForm: boolean): string {
 
 function walkUnstructured(text: string, { path, contentType = '' }: Field, visitor: Visitor, depth: number): string {
   if (isStreamType(contentType)) return text.replace(/.+/g, (line) => walkText(line, visitor, depth));
-  if (/script|css/i.test(contentType) && text.length > BUNDLE_LENGTH) return visitor.text(text);
+  if (/script|css/i.test(contentType) && text.length > BUNDLE_LENGTH) {
+    searchBundle(text, visitor);
+    return visitor.text(text);
+  }
   return walkLooseText(text, visitor, depth + Number(path.length > 0), /html|script|css|xml/i.test(contentType));
 }
 
@@ -108,20 +126,19 @@ function walkHeader(name: string, value: string, visitor: Visitor): string {
     const walked = value
       .slice(0, end)
       .replace(pairs, (_, before: string, cookie: string, quote: string, content: string) => {
-        const named = visitor.named(isHttpOnly ? 'httpOnly' : 'cookie', [cookie.trim()], content, false);
+        const named = visitor.named(isHttpOnly ? 'httpOnly' : 'cookie', [cookie.trim()], content);
         return `${before}${visitor.text(cookie)}=${quote}${named ?? walkEncoded(content, decode(content), visitor, 0)}`;
       });
     return walked + visitor.text(value.slice(end));
   }
-  return visitor.named('header', [name], value, false) ?? walkText(walkBase64Pairs(value, visitor), visitor, 0);
+  return visitor.named('header', [name], value) ?? walkText(walkBase64Pairs(value, visitor), visitor, 0);
 }
 
 /** `filename d29ybGQ=,token c2VjcmV0`, as in the header Upload-Metadata. */
 function walkBase64Pairs(header: string, visitor: Visitor): string {
   return header.replace(BASE64_PAIR, (all, before: string, name: string, encoded: string) => {
     const value = Buffer.from(encoded, 'base64').toString();
-    const named =
-      Buffer.from(value).toString('base64') === encoded ? visitor.named('field', [name], value, false) : undefined;
+    const named = Buffer.from(value).toString('base64') === encoded ? visitor.named('field', [name], value) : undefined;
     return named === undefined ? all : `${before}${name} ${Buffer.from(named).toString('base64')}`;
   });
 }
@@ -134,26 +151,23 @@ function isOAuthCode(value: string, context: string): boolean {
   return isCallback || (value.length >= 16 && BESIDE_OAUTH_CODE.test(context));
 }
 
-function namedIn(
-  context: string,
-  path: string[],
-  value: string,
-  visitor: Visitor,
-  isBody: boolean,
-): string | undefined {
+function namedIn(context: string, path: string[], value: string, visitor: Visitor): string | undefined {
   // A longer text is a list of things with codes, and searching it for each of them would not be linear.
   const isCode = path.at(-1) === 'code' && context.length < 10_000 && isOAuthCode(value, context);
-  return visitor.named(isCode ? 'credential' : 'field', path, value, isBody);
+  return visitor.named(isCode ? 'credential' : 'field', path, value);
 }
 
 function walkPairs(text: string, visitor: Visitor, depth: number, context = text): string {
-  return text.replace(URL_PAIRS, (all, before: string, name: string, encoded: string) => {
-    if (hasPlaceholder(encoded) && !/[%&]/.test(encoded)) return all;
+  const isProse = context === text && /[\s[(]/.test(text);
+  return text.replace(URL_PAIRS, (all, before: string, name: string, written: string) => {
+    if (hasPlaceholder(written) && !/[%&]/.test(written)) return all;
+    const after = isProse ? AFTER_A_URL.exec(written)![0] : '';
+    const encoded = written.slice(0, written.length - after.length);
     const value = decode(encoded.replaceAll('+', ' '));
-    const named = namedIn(context, [decode(name)], value, visitor, false);
+    const named = namedIn(context, [decode(name)], value, visitor);
     return named === value
       ? all
-      : `${before}${name}=${named === undefined ? walkEncoded(encoded, value, visitor, depth) : encodeURIComponent(named)}`;
+      : `${before}${name}=${named === undefined ? walkEncoded(encoded, value, visitor, depth) : encodeURIComponent(named)}${after}`;
   });
 }
 
@@ -176,9 +190,13 @@ function walkLooseText(text: string, visitor: Visitor, depth: number, isCode = f
   if (isCode || /^\s*<([?!]|[\w:.-]+[\s>])/.test(text)) return visitor.text(walkCode(text, visitor, depth));
   if (/^(\w+:\/)?\/\S*$/.test(text.slice(0, 10_000))) return walkUrl(text, visitor, depth + 1);
   const walked = !GRAPHQL_START.test(text)
-    ? walkRecords(text, visitor, depth)
+    ? walkRecords(
+        /\n|^[A-Z\d_]+=/.test(text) && !SOURCE_CODE.test(text) ? walkSettings(text, visitor) : text,
+        visitor,
+        depth,
+      )
     : text.replace(GRAPHQL_ARGUMENT, (_, name: string, between: string, value: string) => {
-        return `${name}${between}${visitor.named('field', [name], value, false) ?? value}"`;
+        return `${name}${between}${visitor.named('field', [name], value) ?? value}"`;
       });
   if (!walked.includes('=')) return visitor.text(walked);
   return visitor.text(

@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { deferred } from '../../../dist/base/waiting.js';
 import { SITE } from '../../support/fake-browser.js';
 import { editLog, harFilesIn, readLog } from '../../support/files.js';
-import { hex, jwt, uuid } from './draws.js';
+import { hex, jwt, uuid } from '../draws.js';
 import { diffOf, rowRunner } from './two-runs.js';
 
 function touchedBetween(first, second) {

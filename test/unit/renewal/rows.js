@@ -3,7 +3,7 @@
 // `answer(run, request, state)`, `visit(browser, run)`, `later` (ms between the runs), `options`, and for a change the
 // `field` that diff has to name.
 import { proto } from '../../support/wire.js';
-import { BASE62, DIGITS, LOWER, UPPER, bytes, draw, hex, jwt, uuid } from './draws.js';
+import { BASE62, DIGITS, LOWER, UPPER, bytes, draw, hex, jwt, uuid } from '../draws.js';
 
 const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 
@@ -298,6 +298,13 @@ export const NON_CHANGES = {
   'the next id, which only the list shows': {
     answer: (run, { method }) => (method === 'POST' ? { status: 204 } : json([{ id: 1 }, { id: 5 + run }])),
     visit: async ({ fetch }) => (await fetch('POST /notes'), fetch('/notes')),
+  },
+  'a version in the URL of a script that has not changed': {
+    answer: (run, { url }) =>
+      url.includes('.js')
+        ? { headers: { 'content-type': 'text/javascript' }, body: 'run()' }
+        : json({ src: `/app.js?v=${hex(12)}` }),
+    visit: async ({ json: get, fetch }) => fetch((await get('/config')).src),
   },
   'the order of JSON keys': body('tea', { name: 'a', tags: { x: 1, y: 2 } }, { tags: { y: 2, x: 1 }, name: 'a' }),
   'the order of keys in a page’s data': page(

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runInThisContext } from 'node:vm';
-import { uuid } from './draws.js';
+import { uuid } from '../draws.js';
 import { diffOf, rowRunner } from './two-runs.js';
 
 const page = (text) => ({
