@@ -27,6 +27,8 @@ export class Turn {
   previousOfKind: Turn | undefined;
   /** How many turns ask the same. The object is shared between them. */
   kind = { size: 1 };
+  /** The ids that the page made up for it. Turns of one kind with the same ids are about the same thing. */
+  ids = '';
   /** For a WebSocket's handshake: what the socket carried. */
   socket: RecordedSocket | undefined;
   /** For a message that the page sent on a socket. */
@@ -194,6 +196,7 @@ export function turnsOf(entries: Entry[], moveOf: (entry: Entry) => OriginMove |
   for (const turn of turns) {
     turn.formats = formats;
     turn.isIgnored = read.isIgnored?.(turn.message ? turn.message.socket.request : turn.request) ?? false;
+    turn.isIgnored ||= turn.entry.har._lent === true;
     if (!turn.message && read.isListedRead?.(turn.request)) turn.markAsRead();
   }
   for (const turn of postedReadsAmong(turns, read)) turn.markAsRead();

@@ -19,7 +19,7 @@ export interface Sharing {
 export async function shareBodies(
   entries: HarEntry[],
   fresh: Entry[],
-  isOwn: (entry: HarEntry) => boolean,
+  owner: string | undefined,
   { recordingsDir, takesRepeats }: Sharing,
   hashes: BodyHashes,
 ): Promise<HarEntry[]> {
@@ -41,7 +41,7 @@ export async function shareBodies(
   };
   const bodies = new Map<string, HarContent>();
   const shared = entries.map((har) => {
-    const content = isOwn(har) ? inline(har) : undefined;
+    const content = har._scenario === owner ? inline(har) : undefined;
     if (!content || !isShared(content)) return har;
     bodies.set(hashes.of(content)!, content);
     return withSharedBody(har, hashes.of(content)!);

@@ -1,5 +1,5 @@
 import { displayPath } from '../base/read-file';
-import type { HarEntry } from '../har/format';
+import type { Entry } from '../har/entry';
 import type { Redactor } from '../secrets/redactor';
 import { placeholdersIn } from '../values/placeholder';
 import { quoted } from '../verdict/option-text';
@@ -9,8 +9,8 @@ const MOST_NAMES = 6;
 /** Says what a save has replaced, but for the kinds of secret that the file had before. */
 export function redactionNote(
   file: string,
-  before: HarEntry[],
-  fresh: HarEntry[],
+  before: Entry[],
+  fresh: Entry[],
   redactor: Redactor,
 ): { topic: string; text: string } | undefined {
   if (redactor.placeholders.length === 0) return undefined;
@@ -32,8 +32,8 @@ export function redactionNote(
   };
 }
 
-function placeholdersOf(entries: HarEntry[]): string[] {
-  const texts = entries.flatMap(({ request, response, _webSocketMessages = [] }) => [
+function placeholdersOf(entries: Entry[]): string[] {
+  const texts = entries.flatMap(({ har: { request, response, _webSocketMessages = [] } }) => [
     JSON.stringify([request, response?.headers, _webSocketMessages]),
     response?.content?.text ?? '',
   ]);

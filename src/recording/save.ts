@@ -4,12 +4,12 @@ import { displayPath } from '../base/read-file';
 import { count, formatSize } from '../base/text';
 import type { FieldReader } from '../conversation/fields';
 import { Entry } from '../har/entry';
-import { entryIdentity, type HarEntry, type Origins } from '../har/format';
+import { entryIdentity, type HarEntry, type Origins, type Owners } from '../har/format';
 import { BodyHashes } from '../har/shared-bodies';
 import { requestLine } from '../http/url';
 import type { IgnoredParts } from '../renewal/ignored-parts';
 import { errorIn, lostAnswers } from '../renewal/lost-answers';
-import { mergeEntries, type MergeRules } from '../renewal/merge';
+import type { MergeRules } from '../renewal/merge';
 import type { EntryNoise } from '../renewal/noise';
 import type { Redactor } from '../secrets/redactor';
 import { RECORD_AGAIN } from '../verdict/miss-advice';
@@ -19,6 +19,8 @@ import { lacksFacts, toEntries, type Capture } from './capture';
 import { moveRecording, underPresentOwner, type FormerName } from './former-name';
 import { noteGivenValues } from './given-values';
 import { writeNoiseNote } from './noise-notes';
+import { ownerToReplay } from './owners';
+import { placeEntries, type Recorder } from './placement';
 import { redactionNote } from './redaction-note';
 import { updateRecording, type Undo } from './update';
 
@@ -41,6 +43,8 @@ export interface SaveOptions {
   redactor: Redactor | undefined;
   ignored: IgnoredParts;
   keepsUnrecorded: boolean;
+  /** The scenario is replaying, and records only what it lacks. */
+  isAdding: boolean;
   dropsOwnIfEmpty: boolean;
   sharing: Sharing | undefined;
   /** `clock` is `'recorded'`. */
@@ -48,6 +52,8 @@ export interface SaveOptions {
   isExpired: (entry: Entry) => boolean;
   /** Deviations fail, so an entry that lacks the facts to judge by is renewed. */
   needsFacts: boolean;
+  /** `saved` are the fresh entries, as they will be in the file. */
+  recorder: (saved: Entry[]) => Recorder;
   ignoredHeaders: ReadonlySet<string>;
   warn: (message: string) => void;
   warnOnce: (topic: string, message: string) => void;
@@ -59,6 +65,7 @@ export async function saveCaptures(
   replayed: Map<Entry, number>,
   to: Destination,
   options: SaveOptions,
+  onPlaced: (owner: string | undefined) => void,
 ): Promise<Undo | undefined> {
   const { file, owner, former, read } = to;
   const { redactor, sharing } = options;
@@ -70,35 +77,33 @@ export async function saveCaptures(
   if (fresh.length === 0 && !dropsOwn) return undefined;
 
   const hashes = new BodyHashes();
-  const rules = { ...mergeRules(replayed, to, options), hashes };
-  const moveBack = await moveRecording(former.file, file);
-  const isOwn = ({ _scenario }: HarEntry) => _scenario === owner;
   let noise: EntryNoise[] = [];
-  let before: HarEntry[] = [];
-  const change = async (stored: Entry[]) => {
+  let noteOnSecrets: ReturnType<typeof redactionNote>;
+  const rules: MergeRules = { ...mergeRules(replayed, to, options), hashes, onNoise: (found) => (noise = found) };
+  const moveBack = await moveRecording(former.file, file);
+  const recorder = options.recorder(fresh);
+  const change = async (stored: Entry[], owners: Owners) => {
     const old = underPresentOwner(stored, former, owner);
-    refuseToLoseAnswers(old, attempted, rules, to.baseUrl);
-    before = old.map(({ har }) => har);
-    let merged = before.filter((har) => !isOwn(har));
-    if (fresh.length > 0) ({ entries: merged, noise } = mergeEntries(old, fresh, rules));
+    const { owner: before, lender } = ownerToReplay(
+      owners,
+      new Set(old.map(({ har }) => har._scenario)),
+      owner,
+      recorder.identity,
+      recorder.root,
+    );
+    if (!lender) refuseToLoseAnswers(old, attempted, { ...rules, owner: before }, to.baseUrl);
+    const { owner: placed, entries: merged } = placeEntries(old, owners, fresh, rules, recorder);
+    onPlaced(placed);
     warnOfNewErrors(old, merged, to, options.warn);
-    const written = sharing ? await shareBodies(merged, fresh, isOwn, sharing, hashes) : merged;
+    noteOnSecrets = redactor && redactionNote(file, old, fresh, redactor);
+    const written = sharing ? await shareBodies(merged, fresh, placed, sharing, hashes) : merged;
     // Copies count as a change, so that a file which has moved gets its new name inside too.
     return moveBack ? written.map((har) => ({ ...har })) : written;
   };
   try {
     const undo = await updateRecording(file, to.name, change, options.warn);
     writeNoiseNote(file, owner, noise);
-    const note =
-      undo &&
-      redactor &&
-      redactionNote(
-        file,
-        before,
-        fresh.map(({ har }) => har),
-        redactor,
-      );
-    if (note) options.warnOnce(note.topic, note.text);
+    if (undo && noteOnSecrets) options.warnOnce(noteOnSecrets.topic, noteOnSecrets.text);
     if (!sharing) suggestSharing(file, options);
     return async () => void (await undo?.(), await moveBack?.());
   } catch (error) {

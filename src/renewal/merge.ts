@@ -23,6 +23,9 @@ export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
   replayedAt(entry: Entry): number | undefined;
   /** Expired, or holding a secret: it is replaced even by the same answer. */
   mustRenew(entry: Entry): boolean;
+  /** Replay will give the test what it made up in this run, so no id in a request can be changed for an older one. */
+  hasTestValues?: boolean;
+  onNoise?(noise: EntryNoise[]): void;
 }
 
 /**
@@ -37,13 +40,10 @@ type Fit = 'in place' | 'moved' | 'retimed';
  * Puts a scenario's fresh entries in the place of its old ones. Other scenarios' entries are not touched.
  * An old entry whose answer has not changed is kept as the same object, in its place, which keeps diffs quiet.
  */
-export function mergeEntries(
-  old: Entry[],
-  fresh: Entry[],
-  rules: MergeRules,
-): { entries: HarEntry[]; noise: EntryNoise[] } {
+export function mergeEntries(old: Entry[], fresh: Entry[], rules: MergeRules): HarEntry[] {
   const merge = new Merge(old, fresh, rules);
-  return { entries: merge.entries(), noise: noiseIn(merge.rehearsal, rules.origins.app) };
+  rules.onNoise?.(noiseIn(merge.rehearsal, rules.origins.app));
+  return merge.entries();
 }
 
 class Merge {
@@ -143,7 +143,7 @@ class Merge {
     const isWritten = (turn: Turn) => reach.has(harOf(turn));
     let edit: Edit | undefined;
     if (!rehearsal.fresh.every(isWritten)) {
-      const values = (this.#sharedValues ??= new SharedValues(rehearsal)).settle(reach, fit !== 'retimed');
+      const values = (this.#sharedValues ??= new SharedValues(rehearsal, rules.hasTestValues)).settle(reach, fit !== 'retimed');
       const kept = [...rehearsal.partners].filter(([turn]) => !isWritten(turn));
       const renumber = renumbering(
         kept,

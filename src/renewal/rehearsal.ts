@@ -12,7 +12,7 @@ import { NO_BODY, NetworkError, type HttpRequest } from '../http/message';
 import { emptyPollFor } from '../protocols/all';
 import { isFrame } from '../protocols/frames';
 import { CallNumbers } from '../replay/call-numbers';
-import { Conversation, type Question } from '../replay/conversation';
+import { Conversation, type ConversationOptions, type Question } from '../replay/conversation';
 import { GeneratedValues } from '../replay/generated-values';
 import { Call, underAskersId } from '../replay/playback';
 import type { Series } from '../replay/series';
@@ -38,6 +38,7 @@ export interface RehearsalRules {
   read: FieldReader;
   follows: boolean;
   isCausal: boolean;
+  madeUp?: ConversationOptions['madeUp'];
   ignored: IgnoredParts;
   /** `ignore.headers`. With it, a fresh request that replay would call a deviation is a change. */
   ignoredHeaders?: ReadonlySet<string>;
@@ -92,13 +93,13 @@ export class Rehearsal {
     freshEntries: Entry[],
     private readonly rules: RehearsalRules,
   ) {
-    const { origins, read, follows, isCausal, ignoredHeaders } = rules;
+    const { origins, read, follows, isCausal, ignoredHeaders, madeUp } = rules;
     const { old, fresh, files } = withoutUnchangedFiles(oldEntries, freshEntries, rules.hashes);
     const oldTurns = turnsOf(old, ({ har }) => OriginMove.between(har._origins, origins), read);
     const givenNow = new Set(fresh.flatMap(({ har }) => har._given ?? []));
     const scripts = new StaticTexts(files);
     const wasGivenElsewhere = (value: string) => givenNow.has(value) || (!parseTime(value) && scripts.has(value));
-    this.#old = new Conversation(oldTurns, { follows, isCausal, wasGivenElsewhere });
+    this.#old = new Conversation(oldTurns, { follows, isCausal, madeUp, wasGivenElsewhere });
     this.fresh = turnsOf(fresh, () => undefined, read);
     this.#polls = new Polls(oldTurns, rules.ignored);
     const freshValues = new GeneratedValues(this.fresh, rules);

@@ -24,12 +24,14 @@ export class SharedValues {
   /** In the order of the run. */
   readonly #uses = new Map<Pair, Use[]>();
   readonly #ofPage = new Set<Pair>();
-  readonly #ambiguous = new Set<Pair>();
+  /** Those that cannot be given their old value. */
+  readonly #fixed = new Set<Pair>();
 
-  constructor({ fresh, oldTurns, serverPairs, pageValues }: Rehearsal) {
+  constructor({ fresh, oldTurns, serverPairs, pageValues }: Rehearsal, hasTestValues = false) {
     for (const [old, now] of pageValues)
       if (old !== now && !hasPlaceholder(old))
         this.#ofPage.add({ kind: hasTime(now) ? 'time' : 'id', old, fresh: now });
+    if (hasTestValues) for (const pair of this.#ofPage) this.#fixed.add(pair);
     const phrases = new Phrases<Pair>();
     const numbers = new Map<string, Pair>();
     for (const pair of [...serverPairs, ...this.#ofPage]) {
@@ -50,7 +52,7 @@ export class SharedValues {
     const [before, now] = [oldTurns, fresh].map(
       (turns: Turn[]) => new Set(turns.flatMap(textsOf).flatMap(idNumbersIn)),
     );
-    for (const pair of numbers.values()) if (before!.has(pair.fresh) || now!.has(pair.old)) this.#ambiguous.add(pair);
+    for (const pair of numbers.values()) if (before!.has(pair.fresh) || now!.has(pair.old)) this.#fixed.add(pair);
   }
 
   /** Widens `reach` as far as it has to go, and gives the values for what is written. With `mayTranslate` off, there are none. */
@@ -71,7 +73,7 @@ export class SharedValues {
 
   /** A time is told by how near it is to the date of the entry that made it, so that entry has to keep its own. */
   #canTranslate(pair: Pair, uses: Use[], reach: Reach): boolean {
-    if (pair.kind !== 'time') return !this.#ambiguous.has(pair);
+    if (pair.kind !== 'time') return !this.#fixed.has(pair);
     const makers = this.#ofPage.has(pair) ? uses.filter(({ isSent }) => isSent) : uses.slice(0, 1);
     return !makers.some(({ har }) => reach.has(har));
   }
