@@ -17,7 +17,8 @@ const typed = (type, body) => ({ headers: { 'content-type': type, etag: `"${rand
 /** 7 MB of real code in 10 scripts, 1 MB in 5 styles and 2 MB in 10 images, from 2 kB up. Every page loads them all. */
 function makeAssets() {
   const code = readFileSync(path.join(ROOT, 'node_modules/typescript/lib/typescript.js'));
-  const halving = (total, count) => Array.from({ length: count }, (_, n) => Math.ceil(total / 2 ** Math.min(n + 1, count - 1)));
+  const halving = (total, count) =>
+    Array.from({ length: count }, (_, n) => Math.ceil(total / 2 ** Math.min(n + 1, count - 1)));
   const rule = (n) => `.c${n} { margin: ${n}px }\n`;
   return new Map([
     ...halving(7 * MB, 10).map((size, n) => [`/${n}.js`, ['text/javascript', code.subarray(n * 1e5, n * 1e5 + size)]]),
@@ -32,9 +33,18 @@ function makeApp(assets) {
     const { pathname } = new URL(url);
     if (assets.has(pathname)) return typed(...assets.get(pathname));
     if (pathname.startsWith('/pages/'))
-      return typed('text/html', `<!doctype html><meta name="csrf-token" content="${app.token}">${`\n<p>${pathname}`.repeat(500)}`);
-    const items = Array.from({ length: 20 }, (_, n) => ({ name: `Tea ${n}`, price: pathname === '/api/0/teas' ? app.price : n }));
-    return typed('application/json', JSON.stringify({ id: method === 'POST' ? randomUUID() : 1, at: new Date(), items }));
+      return typed(
+        'text/html',
+        `<!doctype html><meta name="csrf-token" content="${app.token}">${`\n<p>${pathname}`.repeat(500)}`,
+      );
+    const items = Array.from({ length: 20 }, (_, n) => ({
+      name: `Tea ${n}`,
+      price: pathname === '/api/0/teas' ? app.price : n,
+    }));
+    return typed(
+      'application/json',
+      JSON.stringify({ id: method === 'POST' ? randomUUID() : 1, at: new Date(), items }),
+    );
   }
   const browser = fakeBrowser({
     defaults: 2,
@@ -47,9 +57,8 @@ function makeApp(assets) {
   });
   async function visit() {
     app.token = randomBytes(16).toString('hex');
-    const headers = { 'x-csrf-token': app.token };
     for (let page = 0; page < PAGES; page++) {
-      await browser.fetch(`/pages/${page}`);
+      const headers = { 'x-csrf-token': /content="(\w+)/.exec(await browser.text(`/pages/${page}`))[1] };
       await Promise.all([...assets.keys()].map((name) => browser.fetch(name)));
       for (const name of ['teas', 'me', 'news']) await browser.fetch(`/api/${page}/${name}`);
       await browser.fetch(`POST /api/${page}/cart`, { headers, body: { line: randomUUID() } });
@@ -82,7 +91,11 @@ async function measureOnce(assets) {
   const [saved, size] = [recordingIn(app.root), sizeOf(folder)];
   assert.equal(readLog(harFilesIn(folder)[0]).entries.length, 300);
   const author = ['-c', 'user.name=bench', '-c', 'user.email=bench@example.test', '-c', 'commit.gpgsign=false'];
-  for (const args of [['init', '-q'], ['add', '.'], [...author, 'commit', '-qm', 'bench']])
+  for (const args of [
+    ['init', '-q'],
+    ['add', '.'],
+    [...author, 'commit', '-qm', 'bench'],
+  ])
     execFileSync('git', args, { cwd: app.root });
   const again = await app.save();
   assert.equal(recordingIn(app.root), saved);
@@ -107,7 +120,13 @@ export default async function () {
   const samplesOf = (name) => warm.map((round) => round.times[name]);
   printTable('Saving an app of 10 pages, 300 entries and 10 MB of assets', [
     ['', 'CPU ms', '÷ the first save'],
-    ...Object.keys(times).map((name) => [name, median(samplesOf(name)).toFixed(0), ratio(samplesOf(name), samplesOf('the first save'))]),
+    ...Object.keys(times).map((name) => [
+      name,
+      median(samplesOf(name)).toFixed(0),
+      ratio(samplesOf(name), samplesOf('the first save')),
+    ]),
   ]);
-  console.log(`\n${(size / MB).toFixed(2)} MB of files for ${(distinct / MB).toFixed(2)} MB of distinct bodies: ${(size / distinct).toFixed(2)} times`);
+  console.log(
+    `\n${(size / MB).toFixed(2)} MB of files for ${(distinct / MB).toFixed(2)} MB of distinct bodies: ${(size / distinct).toFixed(2)} times`,
+  );
 }

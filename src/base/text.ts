@@ -30,3 +30,10 @@ export function formatSize(bytes: number): string {
   const [amount, unit] = bytes < 1024 ** 2 ? [bytes / 1024, 'kB'] : [bytes / 1024 ** 2, 'MB'];
   return `${Number(amount.toFixed(1))} ${unit}`;
 }
+
+/** How many characters two texts start with alike. */
+export function sharedStart(a: string, b: string): number {
+  let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
+  return same;
+}

@@ -1,5 +1,5 @@
 import { groupBy } from '../base/collections';
-import { count, shorten } from '../base/text';
+import { count, sharedStart, shorten } from '../base/text';
 import type { EntryChange } from '../renewal/changes';
 import type { FieldChange } from '../renewal/comparison';
 import type { NoiseRow } from './noise-list';
@@ -107,9 +107,8 @@ function remarksOn({ fields, reason }: EntryChange, quote: (text: string) => str
   ];
 }
 
-function aroundTheDifference({ before = '(none)', after = '(none)' }: FieldChange): string[] {
-  let same = 0;
-  while (same < before.length && before[same] === after[same]) same++;
+function aroundTheDifference({ before = '(none)', after = '(none)', at }: FieldChange): string[] {
+  const same = at ?? sharedStart(before, after);
   const from = same > SHOWN_LENGTH / 2 ? same - 30 : 0;
   return [before, after].map((text) => (from > 0 ? '…' : '') + shorten(text.slice(from), SHOWN_LENGTH));
 }

@@ -105,12 +105,12 @@ function masked({ request, scenario, sent, reason, fields, ...rest }: EntryChang
   };
 }
 
-function maskedField({ field, before, after }: FieldChange, mask: Redactor): FieldChange {
+function maskedField({ field, before, after, at }: FieldChange, mask: Redactor): FieldChange {
   const name = field.replace(/^request\./, '').replace(/^(headers\.set-cookie)\..*/, '$1');
   const side = field.startsWith('request.') ? 'request' : 'response';
   const value = (json: string | undefined) =>
     json?.startsWith('"')
       ? JSON.stringify(mask.field(name, JSON.parse(json) as string, side))
       : json && mask.field(name, json, side);
-  return { field: mask.text(field), before: value(before), after: value(after) };
+  return { field: mask.text(field), before: value(before), after: value(after), at };
 }

@@ -1,5 +1,6 @@
 import { unpacked } from '../formats/compression';
 import { eachValue } from '../formats/views';
+import { isStaticType } from '../http/body';
 import { NO_BODY, type HttpRequest } from '../http/message';
 import { splitUrl } from '../http/url';
 import { isOperationField } from '../protocols/all';
@@ -71,7 +72,7 @@ export function looksLikeTelemetry(request: HttpRequest): boolean {
 
 /** Scripts, styles and media do not depend on what the page has written. */
 export function isStaticFile({ entry }: Turn): boolean {
-  return /^(image|audio|video|font)\/|javascript|css|wasm/i.test(entry.har.response?.content?.mimeType ?? '');
+  return isStaticType(entry.har.response?.content?.mimeType);
 }
 
 function resourceWords(path: string): string[] {

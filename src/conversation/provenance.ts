@@ -7,6 +7,7 @@ import { MessageView } from '../protocols/message-view';
 import { placeOfQuery, placeOfRequest } from '../protocols/places';
 import { UUID } from '../values/ids';
 import { ISO_TIME } from '../values/times';
+import { StaticTexts } from './static-texts';
 
 const UUIDS = new RegExp(UUID, 'gi');
 const ISO_TIMES = new RegExp(ISO_TIME, 'g');
@@ -17,6 +18,9 @@ const SHORTEST_PIECE = 3;
 export class Provenance {
   readonly #firstSent = new Map<string, number>();
   readonly #firstGiven = new Map<string, number>();
+
+  /** `files` are not kept as words, and are searched when a value is asked about. */
+  constructor(private readonly files = new StaticTexts([])) {}
 
   noteRequest(request: HttpRequest, time: number, own?: readonly Format[]): void {
     const { origin, path, query } = splitUrl(request.url);
@@ -40,13 +44,15 @@ export class Provenance {
   /** Whether the page was told the value before it ever sent it. */
   wasGiven(value: string): boolean {
     const pieces = piecesOfValue(value);
-    return pieces.length > 0 && timeOfAll(this.#firstGiven, pieces) < timeOfAll(this.#firstSent, pieces);
+    if (pieces.length === 0) return false;
+    return timeOfAll(this.#firstGiven, pieces) < timeOfAll(this.#firstSent, pieces) || this.files.has(value);
   }
 
   /** Whether any request or response has had the value. */
   knows(value: string): boolean {
     const pieces = piecesOfValue(value);
-    return pieces.length > 0 && pieces.every((piece) => this.#firstSent.has(piece) || this.#firstGiven.has(piece));
+    if (pieces.length === 0) return false;
+    return pieces.every((piece) => this.#firstSent.has(piece) || this.#firstGiven.has(piece)) || this.files.has(value);
   }
 }
 

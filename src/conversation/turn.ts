@@ -3,6 +3,7 @@ import { asBytes, type Place } from '../formats/format';
 import { searchableText } from '../formats/views';
 import { readSocketLog, withMessageTimes } from '../har/connections';
 import type { Entry } from '../har/entry';
+import { sharedBodyOf } from '../har/shared-bodies';
 import { NO_BODY, NetworkError, type HttpRequest, type HttpResponse } from '../http/message';
 import { batchIn, splitResponse } from '../protocols/batch';
 import { isRead } from '../protocols/calls';
@@ -14,6 +15,7 @@ import type { FieldReader } from './fields';
 import type { OriginMove } from './origins';
 import { postedReadsAmong } from './posted-reads';
 import { RecordedSocket, type Said } from './recorded-socket';
+import { isLargeFile } from './static-texts';
 
 export type Ending = HttpResponse | NetworkError;
 
@@ -99,6 +101,8 @@ export class Turn {
   /** Equal for turns with the same status and body. */
   get digest(): string {
     if (this.#digest) return this.#digest;
+    const hash = isLargeFile(this.entry) && sharedBodyOf(this.entry.har);
+    if (hash) return (this.#digest = this.status + hash);
     const ending = this.ending();
     if (ending instanceof NetworkError) return (this.#digest = ending.reason);
     return (this.#digest =

@@ -95,6 +95,11 @@ export class Entry {
     }
   }
 
+  /** The outcome with no body, which is not read. */
+  head(): HttpResponse | NetworkError {
+    return new Entry({ ...this.har, _stream: undefined, response: { ...this.har.response, content: {} } }).outcome();
+  }
+
   #readBody(content: HarContent, headers: HeaderMap): Buffer {
     if (content._sharedBody !== undefined) return this.attachments(textOf(content._sharedBody), true);
     const attached = this.#attached(content);

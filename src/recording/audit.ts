@@ -10,7 +10,7 @@ import type { HttpRequest } from '../http/message';
 import type { SocketLog } from '../http/socket';
 import type { RedactOptions } from '../secrets/names';
 import type { Redactor, Traffic } from '../secrets/redactor';
-import { placeholdersIn } from '../values/placeholder';
+import { standInsIn } from '../values/stand-ins';
 import { redactorFor, trafficOf } from './capture';
 
 /** What we add to another tool's entry. */
@@ -43,7 +43,7 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
   return redactorFor(
     entries.flatMap((entry) => [trafficIn(entry), { request: copiesIn(entry) }]),
     options,
-    { taken: entries.flatMap(({ har }) => placeholdersIn(JSON.stringify(har))) },
+    { taken: entries.flatMap(({ har }) => standInsIn(JSON.stringify(har))) },
   );
 }
 

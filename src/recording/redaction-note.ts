@@ -1,7 +1,7 @@
 import { displayPath } from '../base/read-file';
 import type { Entry } from '../har/entry';
 import type { Redactor } from '../secrets/redactor';
-import { placeholdersIn } from '../values/placeholder';
+import { standInsIn } from '../values/stand-ins';
 import { quoted } from '../verdict/option-text';
 
 const MOST_NAMES = 6;
@@ -37,5 +37,5 @@ function placeholdersOf(entries: Entry[]): string[] {
     JSON.stringify([request, response?.headers, _webSocketMessages]),
     response?.content?.text ?? '',
   ]);
-  return [...new Set([...new Set(texts)].flatMap(placeholdersIn))];
+  return [...new Set([...new Set(texts)].flatMap((text) => standInsIn(text)))];
 }

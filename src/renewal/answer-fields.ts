@@ -10,7 +10,7 @@ import { isEventStream } from '../http/flow';
 import { NetworkError } from '../http/message';
 import { incidentalAt } from '../protocols/all';
 import { placeOfValue } from '../protocols/places';
-import { withoutPlaceholderNumbers } from '../values/placeholder';
+import { withStandInsAlike } from '../values/stand-ins';
 import type { IgnoredParts } from './ignored-parts';
 import { JWT_PARTS, steadyClaims } from './jwt-claims';
 import { comparedMessages, withoutKeepAlives } from './steady-answer';
@@ -78,13 +78,13 @@ class Answer {
       return claims && isRedacted ? '(JWT).' : all;
     };
     const text = given.includes('.eyJ') ? given.replace(JWT_PARTS, withoutClaims) : given;
-    this.#set(field, { kind: 'string', text: withoutPlaceholderNumbers(text), rule });
+    this.#set(field, { kind: 'string', text: withStandInsAlike(text), rule });
   }
 
   body(part: string, content: Content, place: Place, hasRules = true): void {
     if (content.length > COMPARED_BY_FIELD_BYTES) return void this.literal(part, digestOf(asBytes(content)));
     const incidental = patternOf(incidentalAt(place.url));
-    const nameOf = (path: Key[]) => withoutPlaceholderNumbers([part, ...path].join('.'));
+    const nameOf = (path: Key[]) => withStandInsAlike([part, ...path].join('.'));
     const isLeftOut = ({ path, alias = path }: Field) =>
       [path, alias].some((keys) => this.ignored.hasPath(keys.join('.')) || incidental?.test(keys.join('.')));
     walk(content, place, {

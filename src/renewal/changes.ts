@@ -55,7 +55,7 @@ export function compareRecordings(old: Entry[], now: Entry[]): Changes {
   return {
     entries: found.map(({ fields, ...rest }) => ({
       ...rest,
-      fields: fields.map(({ field, before, after }) => ({ field, before, after })),
+      fields: fields.map(({ field, before, after, at }) => ({ field, before, after, ...(at && { at }) })),
     })),
     noise: scenarios.flatMap(({ noise }) => noise),
     rule: areFieldsAlone ? silencingRule(found.flatMap(({ fields }) => fields)) : undefined,

@@ -1,4 +1,5 @@
 import { groupBy } from '../base/collections';
+import { sharedStart } from '../base/text';
 import type { Turn } from '../conversation/turn';
 import { readFlow } from '../har/connections';
 import type { Occasion } from '../values/moments';
@@ -13,6 +14,8 @@ export interface FieldChange {
   field: string;
   before?: string;
   after?: string;
+  /** Where in `after` the change starts, if noise comes before it. */
+  at?: number;
 }
 
 export interface Difference extends FieldChange {
@@ -20,7 +23,7 @@ export interface Difference extends FieldChange {
   rule?: string | [before: string, after: string];
 }
 
-export interface Noise extends Required<FieldChange> {
+export interface Noise extends Required<Omit<FieldChange, 'at'>> {
   kind: NoiseKind | 'varying header';
 }
 
@@ -101,7 +104,16 @@ export class Comparison {
     if (then === undefined || now === undefined) return void this.changes.push({ field, before, after });
     const { isNoise, settled, kinds } = this.#settle(field, then, now);
     if (isNoise) this.noise.push({ field, before: before!, after: after!, kind: kinds[0]! });
-    else this.changes.push({ field, before, after, rule: rule ?? (kind === 'string' ? [settled, now] : undefined) });
+    else {
+      const at = kinds.length > 0 ? { at: sharedStart(shown({ kind, text: settled }), after!) } : undefined;
+      this.changes.push({
+        field,
+        before,
+        after,
+        ...at,
+        rule: rule ?? (kind === 'string' ? [settled, now] : undefined),
+      });
+    }
   }
 
   /** `settled` is the old text with the fresh words in the place of those that are noise. */

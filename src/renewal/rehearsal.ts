@@ -18,7 +18,6 @@ import { Call, underAskersId } from '../replay/playback';
 import type { Series } from '../replay/series';
 import { daysBetween, withDatesMoved } from '../values/moments';
 import { placeholdersIn } from '../values/placeholder';
-import { parseTime } from '../values/times';
 import type { Deviation, Sending } from '../verdict/deviation';
 import { Judge } from '../verdict/judge';
 import { startOf } from '../verdict/order';
@@ -82,6 +81,7 @@ export class Rehearsal {
   readonly #given = new Set<Turn>();
   /** The old turn whose answer each of the fresh ones has, where that is not the one that it was given. */
   readonly #polled = new Map<Turn, Turn>();
+  readonly #awaited = new Map<Turn, Turn[]>();
   readonly #judge: Judge | undefined;
   readonly #freshOf = new Map<Sending, Turn>();
   readonly #deviations: Deviation[] = [];
@@ -98,7 +98,7 @@ export class Rehearsal {
     const oldTurns = turnsOf(old, ({ har }) => OriginMove.between(har._origins, origins), read);
     const givenNow = new Set(fresh.flatMap(({ har }) => har._given ?? []));
     const scripts = new StaticTexts(files);
-    const wasGivenElsewhere = (value: string) => givenNow.has(value) || (!parseTime(value) && scripts.has(value));
+    const wasGivenElsewhere = (value: string) => givenNow.has(value) || scripts.has(value);
     this.#old = new Conversation(oldTurns, { follows, isCausal, madeUp, wasGivenElsewhere });
     this.fresh = turnsOf(fresh, () => undefined, read);
     this.#polls = new Polls(oldTurns, rules.ignored);
@@ -120,6 +120,10 @@ export class Rehearsal {
     if (ignoredHeaders && isCausal)
       this.#judge = new Judge(this.#old, { baseUrl: origins.app, ignoredHeaders, isRehearsal: true });
     this.#askAll();
+    // One that never came is a change of its own, which ends the wait.
+    for (const [turn, causes] of this.#awaited)
+      if (causes.some((cause) => this.#given.has(cause) && !wasCutOff(cause)))
+        this.#object(turn, 'It was answered before a request that it used to follow');
     for (const { sending, explanation } of [...this.#deviations, ...(this.#judge?.conclude([]) ?? [])])
       this.#object(this.#freshOf.get(sending!)!, explanation.headline);
     this.gone = this.#findGone();
@@ -211,7 +215,7 @@ export class Rehearsal {
       if (isCutOff || (!turn.isAnswered && !given.isAnswered)) this.satisfied.set(turn, 'by its partner');
       else this.#compareAnswers(turn, given, series, isRacing);
       if (!this.#hasSameSecrets(turn, given)) this.#object(turn, 'Other parts of the request are redacted');
-      else if (this.#wouldStall(call)) this.#object(turn, 'It was answered before a request that it used to follow');
+      else this.#awaited.set(turn, this.#awaitedBy(call));
     };
   }
 
@@ -315,13 +319,10 @@ export class Rehearsal {
     this.#deviations.push(...judged.deviations.filter(({ isUnsure }) => !isUnsure));
   }
 
-  /** Whether replay would hold the answer for a request that came after it this time, and not by a narrow race. */
-  #wouldStall({ choice: { turn, waitsFor } }: Call): boolean {
+  /** The requests that replay would hold the answer for, and that had not come this time, nor lost a narrow race. */
+  #awaitedBy({ choice: { turn, waitsFor } }: Call): Turn[] {
     const isRace = ({ sentAt, answeredAt }: Turn) => answeredAt > turn.sentAt && sentAt - turn.sentAt < BRIEFLY_MS;
-    return (
-      waitsFor?.turns.some((cause) => this.#old.progress.isMissing(cause) && !isRace(cause) && !wasCutOff(cause)) ??
-      false
-    );
+    return waitsFor?.turns.filter((cause) => this.#old.progress.isMissing(cause) && !isRace(cause)) ?? [];
   }
 
   /** A placeholder matches anything, so a change in what is redacted would go unnoticed. */

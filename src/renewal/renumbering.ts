@@ -1,6 +1,7 @@
 import { byText } from '../base/collections';
 import type { Turn } from '../conversation/turn';
-import { placeholdersIn, withPlaceholdersRenamed } from '../values/placeholder';
+import { withPlaceholdersRenamed } from '../values/placeholder';
+import { standInsIn, withStandInsEdited } from '../values/stand-ins';
 import type { Edit } from './old-values';
 import { textsOf } from './turn-texts';
 
@@ -9,7 +10,7 @@ import { textsOf } from './turn-texts';
  * in the entries that stay. `kept` has the old turns that stay, each beside its fresh partner.
  */
 export function renumbering(kept: [fresh: Turn, old: Turn][], staying: Turn[], written: Turn[]): Edit {
-  const namesIn = (turn: Turn) => textsOf(turn).map((text) => [...new Set(placeholdersIn(text))]);
+  const namesIn = (turn: Turn) => textsOf(turn).map((text) => [...new Set(standInsIn(text))]);
   const needed = new Set(written.flatMap(namesIn).flat());
   if (needed.size === 0) return (text) => text;
   const renamed = new Map<string, string>();
@@ -32,7 +33,9 @@ export function renumbering(kept: [fresh: Turn, old: Turn][], staying: Turn[], w
     taken.add(labelOf(name) + number);
   }
   return (text, syntax) => {
-    const edited = withPlaceholdersRenamed(text, (name) => renamed.get(name) ?? name);
+    const edited = withStandInsEdited(text, (each) =>
+      withPlaceholdersRenamed(each, (name) => renamed.get(name) ?? name),
+    );
     return syntax === 'bytes' && edited.length !== text.length ? text : edited;
   };
 }

@@ -1,6 +1,7 @@
 import { plainField, type Fields } from '../conversation/fields';
 import { NO_SLOTS, type Filling, type Slots } from '../conversation/pattern';
 import { Provenance } from '../conversation/provenance';
+import { StaticTexts, isLargeFile } from '../conversation/static-texts';
 import type { Turn } from '../conversation/turn';
 import { piecesOf } from '../formats/pieces';
 import { searchableText } from '../formats/views';
@@ -36,9 +37,10 @@ export class GeneratedValues {
   /** Made only when a request has something that looks generated, as it reads every recorded body. */
   get provenance(): Provenance {
     if (this.#provenance) return this.#provenance;
-    const provenance = (this.#provenance = new Provenance());
+    const files = this.turns.map(({ entry }) => entry).filter(isLargeFile);
+    const provenance = (this.#provenance = new Provenance(new StaticTexts(files)));
     for (const turn of this.turns) {
-      const ending = turn.ending();
+      const ending = isLargeFile(turn.entry) ? turn.entry.head() : turn.ending();
       provenance.noteRequest(turn.request, turn.sentAt, turn.formats);
       if (!(ending instanceof NetworkError)) noteAnswer(provenance, turn, ending);
       for (const { view, at } of turn.socket?.fromServer ?? []) provenance.noteMessage(view, at);

@@ -7,6 +7,7 @@ import { walk } from '../formats/walk';
 import { headerOf, mapHeaders, type HttpResponse } from '../http/message';
 import { splitUrl } from '../http/url';
 import { placeOfValue } from '../protocols/places';
+import { mayHaveStandIn } from '../values/stand-ins';
 import { movableTime } from '../values/times';
 
 const JWT = /(?<=eyJ[\w-]{5,500}\.)(eyJ[\w-]+)(?=\.([\w-]*))/g;
@@ -70,7 +71,8 @@ export class Lifetimes {
         if (TOKEN_NAME.test(String(key)))
           withToken.add(path.slice(0, depth).join('.')).add(path.slice(0, depth + 1).join('.'));
       const { name, owner } = nameOfField(path);
-      if (value.includes('REDACTED') || value.includes('.eyJ')) withToken.add(owner).add(path.slice(0, -1).join('.'));
+      if (value.includes('REDACTED') || (typeof value === 'string' && mayHaveStandIn(value)) || value.includes('.eyJ'))
+        withToken.add(owner).add(path.slice(0, -1).join('.'));
       if (LENGTH_NAME.test(name)) withLength.add(owner);
     });
     const leaf = ({ path, kind, value }: Field) => {

@@ -1,11 +1,12 @@
 import type { Filling } from '../conversation/pattern';
+import { isLargeFile } from '../conversation/static-texts';
 import { Turn, type Ending } from '../conversation/turn';
 import { isKeepAlive } from '../formats/event-stream';
 import { asBytes, type Content, type Place } from '../formats/format';
 import { isFinishedAnswer, piecesOf } from '../formats/pieces';
 import type { Entry } from '../har/entry';
 import { isEventStream } from '../http/flow';
-import { NetworkError, type Feed, type HttpRequest, type HttpResponse } from '../http/message';
+import { NO_BODY, NetworkError, type Feed, type HttpRequest, type HttpResponse } from '../http/message';
 import { joinResponses } from '../protocols/batch';
 import { callIn } from '../protocols/calls';
 import { placeOfResponse } from '../protocols/places';
@@ -73,7 +74,8 @@ export class Call {
     if (ending instanceof NetworkError) return ending;
     // Another request may have been given the same turn in the meantime.
     for (const binding of this.#bindings) values.bindings.add(binding);
-    return this.#renewed(ending, this.#placeOf(ending));
+    if (!isLargeFile(this.choice.turn.entry)) return this.#renewed(ending, this.#placeOf(ending));
+    return { ...this.#renewed({ ...ending, body: NO_BODY }, this.#placeOf(ending)), body: ending.body };
   }
 
   /** The same for a frame or a piece of a stream, which may repeat a value that was bound after the request. */

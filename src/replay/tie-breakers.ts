@@ -4,6 +4,7 @@ import type { HttpRequest } from '../http/message';
 import { isOperationHeader } from '../protocols/all';
 import { hasPlaceholder } from '../values/placeholder';
 import { slotsIn } from '../values/slots';
+import { mayHaveStandIn, undressed } from '../values/stand-ins';
 import { parseTime } from '../values/times';
 
 /** What a request has besides the fields that are compared, by field name. It picks among equal recorded requests. */
@@ -17,6 +18,9 @@ const NOISY_HEADER =
   /^(referer|origin|host|connection|user-agent|accept-encoding|content-(length|encoding)|cache-control|pragma|priority|purpose|dnt|te|upgrade-.*|sec-.*|baggage|b3|range)$|trace|span|nonce|date|time|attempt|retry|(^|-)(seq|sequence|count|counter)$|(request|correlation)-?id/;
 /** With another value in one of these, the request is still the same one. */
 const LENIENT_HEADER = /^headers\.(accept.*|content-type|authorization|if-.*|last-event-id)$/;
+
+/** A value without its scheme or its cookie's name. */
+const AFTER_ITS_NAME = /(?<=^\w+ |^[^={]+=).+|^[^ =]+=*$|^\{.*/s;
 
 export function marksOf(
   headers: HttpRequest['headers'],
@@ -37,6 +41,9 @@ export function marksOf(
     const isByChance = slot.kind === 'time' && !slot.mayBeGiven && !parseTime(slot.text)!.isPrecise;
     if (!slot.isIdentity && !isByChance && !field.includes(slot.text)) marks.set(`${field}#${index}`, text);
   }
+  // The page sends back a stand-in where the recording has the bare placeholder.
+  for (const [name, value] of marks)
+    if (mayHaveStandIn(value)) marks.set(name, value.replace(AFTER_ITS_NAME, undressed));
   return marks;
 }
 

@@ -79,6 +79,10 @@ export class SecretNames {
   }
 }
 
+export function isCredentialName(name: string): boolean {
+  return judgeName('field', name) !== undefined;
+}
+
 function judgeName(place: NameSpot, name: string): Verdict {
   if (place === 'header' && /^(access-control-|sec-|www-|proxy-authenticate)/.test(name)) return undefined;
   if (place === 'cookie' && SESSION_COOKIE.test(name)) return 'sure';

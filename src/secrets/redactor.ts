@@ -12,17 +12,21 @@ import { MessageView } from '../protocols/message-view';
 import { NO_OWN_FORMATS, placeOfRequest, placeOfResponse, placeOfValue } from '../protocols/places';
 import { Wire } from '../protocols/wire';
 import { hasPlaceholder, placeholder } from '../values/placeholder';
+import { withStandInsOpened } from '../values/stand-ins';
 import { SecretNames, type RedactOptions, type Verdict } from './names';
 import { Nonces } from './nonces';
 import { OrdinaryText, isIdentityField } from './ordinary-text';
 import { Scrubber, type ScrubMode, type Spared } from './scrubber';
 import { ISSUED_KEY, JWT, ledSecretsIn, privateKeyLinesIn } from './shapes';
 import { isEverydayValue, isPasswordName, isSecretInCode, isSecretValue, looksDrawn, reachOf } from './values';
+import { bytesInBase64, standInFor } from './stand-in';
 import { StaticFiles } from './static-files';
 import type { Spot, Visitor } from './visitor';
 import { walkBody, walkHeaders, walkUrl } from './walk';
 
 const SCHEME = /^(Bearer|Basic|Token|Digest|Negotiate|NTLM|ApiKey|OAuth|DPoP|JWT) +/i;
+
+type Reach = ReturnType<typeof reachOf>;
 
 export interface Traffic {
   request: HttpRequest;
@@ -44,6 +48,7 @@ export class Redactor {
   readonly #names: SecretNames;
   readonly #scrubber = new Scrubber();
   readonly #placeholders = new Map<string, string>();
+  readonly #standIns = new Map<string, string>();
   readonly #counts = new Map<string, number>();
   readonly #httpOnly = new Set<string>();
   /** The cookies that the jar or a response has shown. Undefined when there is no browser to ask. */
@@ -96,7 +101,8 @@ export class Redactor {
     if (secret.length < 4) return;
     this.#entered.add(secret);
     const reach = reachOf(secret, false);
-    if (reach) this.#finding(this.#know('password', secret, reach, true), 'request', undefined, 'a typed password');
+    if (reach)
+      this.#finding(this.#know('password', secret, reach, 'password'), 'request', undefined, 'a typed password');
   }
 
   /** `since` is how many of the messages have been learnt before. `at` is needed if exchanges are learnt out of order. */
@@ -211,13 +217,13 @@ export class Redactor {
   #visitor(mode: ScrubMode, onlyLearns = false): Visitor {
     if (!onlyLearns)
       for (const [name, nonce] of this.#nonces.takeGiven())
-        this.#finding(this.#know(name, nonce, reachOf(nonce, false)), 'response', name);
+        this.#finding(this.#know(name, nonce, reachOf(nonce, false), 'shaped'), 'response', name);
     const scrub = (text: string, keepsLength: boolean) =>
       onlyLearns ? text : this.#scrubber.scrub(text, mode, keepsLength);
     const named = (spot: Spot, path: string[], value: string, needsLook: boolean) => {
       const verdict = this.#verdictOn(spot, path);
       if (verdict === 'nonce') {
-        if (onlyLearns && looksDrawn(value) && !hasPlaceholder(value))
+        if (onlyLearns && looksDrawn(value) && !isStandIn(value))
           this.#nonces.note(path.at(-1)!, value, mode === 'request' ? 'sent' : 'given', this.#at);
         return undefined;
       }
@@ -257,9 +263,9 @@ export class Redactor {
   #named(spot: Spot, verdict: Verdict, path: string[], value: string, mode: ScrubMode, needsLook: boolean) {
     const name = path.at(-1) ?? '';
     const isCookie = spot === 'httpOnly' || spot === 'cookie';
-    const know = (label: string, text: string, reach: ReturnType<typeof reachOf>) => {
+    const know = (label: string, text: string, reach: Reach) => {
       const isPassword = verdict !== 'listed' && (isPasswordName(label) || this.#entered.has(text));
-      const made = this.#know(label, text, reach, isPassword);
+      const made = this.#know(label, text, reach, isPassword ? 'password' : verdict === 'listed' ? 'plain' : 'shaped');
       return verdict === 'listed' ? made : this.#finding(made, mode, name);
     };
     if (!verdict) return isCookie && this.#mayHaveBeenHttpOnly(name, value) ? know(name, value, undefined) : undefined;
@@ -272,7 +278,7 @@ export class Redactor {
     const isShown = (hasScheme || isKnown) && verdict !== 'listed';
     if (!isSecretValue(isShown ? 'sure' : verdict, path, secret, needsLook && !isShown)) return undefined;
     // A JWT is left to the scrubber, which takes its signature and keeps it decodable.
-    if (hasPlaceholder(secret) || secret.replace(JWT, '') === '') return undefined;
+    if (isStandIn(secret) || secret.replace(JWT, '') === '') return undefined;
     const isOnlyHttpOnly = isCookie && !/^(sure|listed)$/.test(this.#names.judge('cookie', path) ?? '');
     if (isOnlyHttpOnly && isEverydayValue(secret)) return know(name, secret, undefined);
     const follow = (label: string, text: string) =>
@@ -284,7 +290,9 @@ export class Redactor {
           .toString()
           .replace(/^[^:]*:/, ''),
       );
-    const replacement = scheme + follow(name, secret);
+    const made = follow(name, secret);
+    const isForThePage = mode === 'response' && spot !== 'httpOnly';
+    const replacement = scheme + (isForThePage ? (this.#standIns.get(secret) ?? made) : made);
     if (isCookie) follow(name, decode(secret));
     return replacement;
   }
@@ -305,7 +313,7 @@ export class Redactor {
 
   #learnShapes(text: string): void {
     const found = (secret: string, label: string, look: string) => {
-      const made = this.#know(label, secret, reachOf(secret, true));
+      const made = this.#know(label, secret, reachOf(secret, true), label === 'key' ? 'shaped' : 'plain');
       if (made !== secret) this.#finding(made, 'response', undefined, look);
     };
     if (text.includes('eyJ'))
@@ -316,20 +324,27 @@ export class Redactor {
     for (const { secret, look } of ledSecretsIn(text)) if (!this.#followed.has(secret)) found(secret, 'secret', look);
   }
 
-  #know(name: string, secret: string, reach: ReturnType<typeof reachOf>, isPassword = false): string {
-    if (hasPlaceholder(secret)) return secret;
+  /** A `shaped` secret is one that a page's code may take apart. A `password` may be ordinary text too. */
+  #know(name: string, secret: string, reach: Reach, kind: 'plain' | 'shaped' | 'password' = 'plain'): string {
+    if (isStandIn(secret)) return secret;
     const made = getOrAdd(this.#placeholders, secret, () => {
-      const label = placeholder(name, 0);
+      const longest = kind === 'shaped' ? bytesInBase64(secret)?.length : undefined;
+      const label = placeholder(name, 0, longest);
       let number = (this.#counts.get(label) ?? 0) + 1;
-      while (this.#taken.has(placeholder(name, number))) number++;
+      while (this.#taken.has(placeholder(name, number, longest))) number++;
       this.#counts.set(label, number);
-      return placeholder(name, number);
+      if (kind === 'shaped') this.#standIns.set(secret, standInFor(secret, placeholder(name, number, longest)));
+      return placeholder(name, number, longest);
     });
     const isOrdinary: Spared = (text, start, end, mode) =>
       this.#ordinary.holds(secret, text, start, end, mode === 'response');
     if (reach && !this.#followed.has(secret))
-      this.#scrubber.add(secret, made, reach, isPassword ? isOrdinary : undefined);
+      this.#scrubber.add(secret, made, reach, kind === 'password' ? isOrdinary : undefined, this.#standIns.get(secret));
     if (reach) this.#followed.add(secret);
     return made;
   }
+}
+
+function isStandIn(text: string): boolean {
+  return hasPlaceholder(withStandInsOpened(text));
 }

@@ -9,6 +9,7 @@ interface Spelling {
   /** `word`: only between word boundaries. `base64`: the secret is inside a longer base64 text. */
   kind: 'anywhere' | 'word' | 'base64';
   isSpared?: Spared;
+  standIn?: string;
 }
 
 /** Whether what stands in `text` from `start` to `end` is, in that place, something other than the secret. */
@@ -21,18 +22,13 @@ export type ScrubMode = 'request' | 'response';
 export class Scrubber {
   readonly #spellings = new Phrases<Spelling>();
 
-  add(secret: string, placeholder: string, kind: 'anywhere' | 'word', isSpared?: Spared): void {
+  /** An answer gets `standIn` in the place of the placeholder. */
+  add(secret: string, placeholder: string, kind: 'anywhere' | 'word', isSpared?: Spared, standIn = placeholder): void {
     const bytes = Buffer.from(secret);
-    const percent = encodeURIComponent(bytes.toString());
-    const form = new URLSearchParams({ '': secret }).toString().slice(1);
-    const json = JSON.stringify(secret).slice(1, -1);
-    const html = escapeHtml(secret);
     const base64 = bytes.toString('base64');
-    const spellings = [
-      ...[secret, bytes.toString('latin1'), json, json.replaceAll('/', '\\/'), html, encodeURI(bytes.toString())],
-      ...[percent, percent.replace(/%../g, (code) => code.toLowerCase()), encodeURIComponent(percent), form],
-    ];
-    for (const text of spellings) this.#addSpelling(text, { placeholder, kind, isSpared });
+    const standIns = spellingsOf(standIn);
+    for (const [index, text] of spellingsOf(secret).entries())
+      this.#addSpelling(text, { placeholder, kind, isSpared, standIn: standIns[index] });
     for (const text of [base64, encodeURIComponent(base64)]) {
       if (text.includes('%')) this.#addSpelling(text, { placeholder, kind: 'anywhere' });
     }
@@ -51,6 +47,7 @@ export class Scrubber {
     for (let found; (found = this.#spellings.find(text, copied, standsAlone));) {
       const { start, value: spelling } = found;
       let [from, to, replacement] = [start, found.end, spelling.placeholder];
+      if (mode === 'response' && !keepsLength) replacement = spelling.standIn ?? replacement;
       if (spelling.kind === 'base64') {
         while (from > copied && BASE64_CHARACTER.test(text[from - 1]!)) from--;
         while (to < text.length && BASE64_CHARACTER.test(text[to]!)) to++;
@@ -78,6 +75,24 @@ export class Scrubber {
   #addSpelling(text: string, spelling: Spelling): void {
     if (!this.#spellings.has(text)) this.#spellings.set(text, spelling);
   }
+}
+
+function spellingsOf(text: string): string[] {
+  const bytes = Buffer.from(text);
+  const percent = encodeURIComponent(bytes.toString());
+  const form = new URLSearchParams({ '': text }).toString().slice(1);
+  const json = JSON.stringify(text).slice(1, -1);
+  return [
+    ...[
+      text,
+      bytes.toString('latin1'),
+      json,
+      json.replaceAll('/', '\\/'),
+      escapeHtml(text),
+      encodeURI(bytes.toString()),
+    ],
+    ...[percent, percent.replace(/%../g, (code) => code.toLowerCase()), encodeURIComponent(percent), form],
+  ];
 }
 
 /** A request's has to stay a placeholder, to match whatever is sent later. No server reads it, so it may be too long. */

@@ -1,11 +1,14 @@
-/** A placeholder says where its secret was found and nothing of its value, so it stays the same when the secret changes. */
-export function placeholder(name: string, number: number): string {
+/**
+ * A placeholder says where its secret was found and nothing of its value, so it stays the same when the secret changes.
+ * `longest` shortens its label, for a stand-in that has to keep a length.
+ */
+export function placeholder(name: string, number: number, longest = Infinity): string {
   const label =
     name
       .toLowerCase()
       .match(/[a-z]+/g)
       ?.join('_')
-      .slice(0, 30) ?? 'secret';
+      .slice(0, Math.max(1, Math.min(30, longest - 'REDACTED__0'.length))) ?? 'secret';
   return `REDACTED_${label}_${number}`;
 }
 

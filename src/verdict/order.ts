@@ -123,6 +123,7 @@ function leaderOnSocket(turn: Turn, earlier: Turn[]): Turn | undefined {
   const first = socket.messages.find(({ turn }) => turn && !isBackground(turn))?.turn;
   if (first && first !== turn && own.length <= 1 && SIGN_IN.test(routeOf(first))) return first;
   const leader = own.at(-1);
+  if (!leader) return undefined;
   const position = socket.positionOf(turn.message!);
   const [call, reply] = [socket.messages[position - 2], socket.messages[position - 1]];
   const isChained = call?.turn === leader && reply?.view.from === 'server' && turn.sentAt - reply.at < AWAITED_MS;

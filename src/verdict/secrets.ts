@@ -1,12 +1,14 @@
 import { getOrAdd } from '../base/collections';
 import { plainField } from '../conversation/fields';
 import { fill, type Filling } from '../conversation/pattern';
+import { isLargeFile } from '../conversation/static-texts';
 import { Turn } from '../conversation/turn';
 import { asBytes } from '../formats/format';
 import { decode } from '../http/url';
 import { Conversation } from '../replay/conversation';
 import { hasPlaceholder, placeholdersIn } from '../values/placeholder';
 import { secretsIn } from '../values/slots';
+import { mayHaveStandIn, standInsIn, undressed } from '../values/stand-ins';
 import { Deviations, type Deviation, type Sending } from './deviation';
 import { routeOf } from './free-writes';
 import { isEmptyValue } from './headers';
@@ -68,7 +70,7 @@ export class SecretCheck {
     if (isEmptyValue(sent)) return NOT_SET;
     const placeholder = placeholdersIn(recorded).at(-1)!;
     const spellings = [sent, decode(sent), Buffer.from(sent, 'base64').toString('latin1')];
-    const back = sent.includes('REDACTED') ? sent.replace(/^eyJ[\w-]+\.eyJ[\w-]+\./, '') : undefined;
+    const back = sent.includes('REDACTED') || mayHaveStandIn(sent) ? undressed(sent) : undefined;
     if (back === placeholder || STAND_IN.test(sent)) return undefined;
     const giver = this.#giverOf(placeholder);
     if (!giver) return back === undefined ? this.#faultInOwn(placeholder, sent, turn) : undefined;
@@ -87,7 +89,7 @@ export class SecretCheck {
     const isUsedThere = ({ request }: Turn) => placeholdersIn(request.headers[name] ?? request.url).includes(sent);
     const later = this.#giverOf(sent);
     const isRenewal = later !== undefined && later.sentAt > giver.sentAt;
-    return isRenewal && (this.conversation.turns.some(isUsedThere) || later.answerText.includes(sent));
+    return isRenewal && (this.conversation.turns.some(isUsedThere) || standInsIn(later.answerText).includes(sent));
   }
 
   /** Two users of CI may share a password. But one that was refused and one that was accepted cannot be the same. */
@@ -121,15 +123,14 @@ const MOST_COMPARED = 10;
 function giversIn(turns: Turn[]): Map<string, Turn | undefined> {
   const firsts = new Map<string, { at: number; giver?: Turn }>();
   const note = (text: string, at: number, giver?: Turn) => {
-    if (!text.includes('REDACTED_')) return;
-    for (const placeholder of placeholdersIn(text))
+    for (const placeholder of mayHaveStandIn(text) ? standInsIn(text) : [])
       if (!((firsts.get(placeholder)?.at as number) <= at)) firsts.set(placeholder, { at, giver });
   };
-  const textOfBody = (body: Buffer | undefined) => (body?.includes('REDACTED_') ? body.toString('latin1') : '');
+  const textOfBody = (body: Buffer | undefined) => body?.toString('latin1') ?? '';
   for (const turn of turns) {
     const { url, headers, body } = turn.request;
     note([url, ...Object.values(headers), textOfBody(body)].join(' '), turn.sentAt);
-    if (turn.message) continue;
+    if (turn.message || isLargeFile(turn.entry)) continue;
     const { content, headers: given = [] } = turn.entry.har.response ?? {};
     const isPlain = content?.encoding === undefined && !/grpc-web-text/.test(content?.mimeType ?? '');
     note(isPlain && content?.text !== undefined ? content.text : turn.answerText, turn.answeredAt, turn);

@@ -69,6 +69,31 @@ test('diff shows entries added and gone, statuses, and fields with both values',
   assert.match(await fails(cli(root, 'diff', 'other'), 2), /no recording named "other"/);
 });
 
+test('diff --noise lists what a save took for noise, though the file is as it was', async () => {
+  const { root, record } = teaShop();
+  const teas = (load) => ({ '/teas': () => ({ body: { load, teas: [{ id: randomUUID() }, { id: randomUUID() }] } }) });
+  await record('shop', teas(1));
+  commit(root);
+  assert.match(await passes(cli(root, 'diff', '--noise')), /Nothing was taken for noise/);
+  await record('shop', teas(1));
+  assert.doesNotMatch(await passes(cli(root, 'diff')), /noise/);
+  assert.match(
+    await passes(cli(root, 'diff', '--noise')),
+    /^shop \(taken for noise\)\n {2}= GET \/teas\n {6}body\.teas\.\*\.id: "\S+" → "\S+" \(id, 2 times\)$/m,
+  );
+  assert.match(
+    await passes(cli(root, 'diff', '--noise', '--markdown')),
+    /^\| `GET \/teas` \| `body\.teas\.\*\.id` \|/m,
+  );
+
+  await record('shop', teas(2));
+  assert.match(await fails(cli(root, 'diff')), /body\.load: 1 → 2\n.*set ignore: \{ response: \['load'\] \}\n/);
+
+  rmSync(path.join(root, 'data'), { recursive: true });
+  await record('shop', teas(1));
+  assert.match(await passes(cli(root, 'diff')), /Rewritten with other ids, times or layout only.*: shop/);
+});
+
 test('diff, check and prune know of shared bodies', async () => {
   const { root, record } = teaShop({ sharedBodies: true });
   const bodies = path.join(root, 'data/requests/_bodies');
