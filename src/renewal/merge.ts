@@ -5,6 +5,7 @@ import type { Turn } from '../conversation/turn';
 import { hasOwnTimes } from '../har/connections';
 import { Entry } from '../har/entry';
 import type { HarEntry } from '../har/format';
+import { splitUrl } from '../http/url';
 import { withSecretsAlike } from '../values/placeholder';
 import { editedEntry } from './edited-entry';
 import { noiseIn, type EntryNoise } from './noise';
@@ -114,8 +115,20 @@ class Merge {
     }
     const own = new Set(this.#own);
     const stays = (entry: Entry) => !own.has(entry) || this.#leftovers.has(entry) || !reach.has(entry.har);
+    // A request whose fields have changed takes the place of its old self, so that git shows just those.
+    const dropped = this.#open.filter((entry) => !stays(entry) && !successors.has(entry.har) && isTimed(entry));
+    const vacant = groupBy(dropped, ({ har }) => routeOf(har));
+    const appended: HarEntry[] = [];
+    for (const har of added) {
+      const place = har._sentAt === undefined ? undefined : vacant.get(routeOf(har))?.shift();
+      if (place) successors.set(place.har, har);
+      else appended.push(har);
+    }
     return {
-      entries: [...this.old.flatMap((entry) => successors.get(entry.har) ?? (stays(entry) ? entry.har : [])), ...added],
+      entries: [
+        ...this.old.flatMap((entry) => successors.get(entry.har) ?? (stays(entry) ? entry.har : [])),
+        ...appended,
+      ],
       isInOrder: () =>
         keepsOrder(this.rehearsal.fresh, placed, (har) => written.has(har), this.rehearsal.gone.some(isRealWrite)),
     };
@@ -143,7 +156,10 @@ class Merge {
     const isWritten = (turn: Turn) => reach.has(harOf(turn));
     let edit: Edit | undefined;
     if (!rehearsal.fresh.every(isWritten)) {
-      const values = (this.#sharedValues ??= new SharedValues(rehearsal, rules.hasTestValues)).settle(reach, fit !== 'retimed');
+      const values = (this.#sharedValues ??= new SharedValues(rehearsal, rules.hasTestValues)).settle(
+        reach,
+        fit !== 'retimed',
+      );
       const kept = [...rehearsal.partners].filter(([turn]) => !isWritten(turn));
       const renumber = renumbering(
         kept,
@@ -205,6 +221,10 @@ class Merge {
     const { isAllSatisfied, gone } = new Rehearsal(entries, this.fresh, { ...this.rules, isCausal: true });
     return isAllSatisfied && gone.length === 0;
   }
+}
+
+function routeOf({ request }: HarEntry): string {
+  return `${request.method} ${splitUrl(request.url).path}`;
 }
 
 function harOf({ entry }: Turn): HarEntry {

@@ -106,6 +106,35 @@ test('a new write is put between the old entries, and the read after it waits fo
   assert.deepEqual(await replay(1), [0, 0, 1, 1]);
 });
 
+test('a write with another field keeps its place in the file, and the read after it stays', async (t) => {
+  const { record, replay } = rowRunner(t, {
+    options: { defaults: 2 },
+    answer: () => ({}),
+    async visit({ fetch }, run) {
+      await fetch('POST /notes', { body: { text: `tea ${run}` } });
+      await fetch('/notes');
+    },
+  });
+  const [first, second] = [await record(0), await record(1)];
+  assert.deepEqual(touchedBetween(first, second), ['POST /notes']);
+  assert.equal(second.entries[0].request.method, 'POST');
+  await replay(1);
+});
+
+test('a socket whose server speaks first, just before the page’s first write, is recorded again and replayed', async (t) => {
+  const { record, replay } = rowRunner(t, {
+    answer: () => ({}),
+    async visit({ fetch, openSocket }) {
+      await fetch('POST /sessions');
+      const socket = await openSocket('/live');
+      socket.push('welcome');
+      return [await socket.next(), await socket.ask('join')];
+    },
+  });
+  assert.equal((await record(0)).text, (await record(1)).text);
+  assert.deepEqual(await replay(), ['welcome', 'join']);
+});
+
 test('a changed message rewrites its socket alone', async (t) => {
   let price = 4;
   const { record, replay } = rowRunner(t, {
