@@ -28,7 +28,7 @@ export function redactionNote(
   const more = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
   return {
     topic: `redacted ${names.join()}`,
-    text: `Redacted in ${displayPath(file)}: ${names.slice(0, MOST_NAMES).join(', ')}${more}. To keep what is no secret: ${option}.`,
+    text: `Secrets replaced in ${displayPath(file)}: ${names.slice(0, MOST_NAMES).join(', ')}${more}. To keep what is no secret: ${option}.`,
   };
 }
 

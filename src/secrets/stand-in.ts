@@ -38,7 +38,7 @@ function prefixOf(secret: string): string {
   const [, prefix = '', rest = ''] = PREFIXED.exec(secret) ?? [];
   if (secret.search(ISSUED_KEY) === 0)
     return /^[a-z]{2,6}[_-]((live|test|proj|pat|secret|ant)[_-])?/.exec(secret)?.[0] ?? '';
-  const isMeant = /[_-].*[_-]/.test(prefix) || !DRAWN_LENGTHS.includes(secret.length);
+  const isMeant = /[_-].*[_-]/.test(prefix) || (prefix.endsWith('_') && !DRAWN_LENGTHS.includes(secret.length));
   return isMeant && /^[A-Za-z\d]+$/.test(rest) && !areWords(rest) && !/^[a-f]+-/.test(prefix) ? prefix : '';
 }
 

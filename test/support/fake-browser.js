@@ -22,6 +22,7 @@ export function fakeBrowser({
 } = {}) {
   const root = tempFolder();
   const warnings = [];
+  const redactionNotes = [];
   const hits = [];
   const debugLines = [];
   let listener;
@@ -37,7 +38,7 @@ export function fakeBrowser({
     baseUrl: () => SITE,
     browsers: () => [browser],
     currentStep: () => () => '',
-    warn: (message) => warnings.push(message),
+    warn: (message) => (message.startsWith('Secrets replaced in ') ? redactionNotes : warnings).push(message),
     debugger: () => (isDebugging ? (line) => debugLines.push(line) : undefined),
     endsOnStop: false,
   };
@@ -149,6 +150,7 @@ export function fakeBrowser({
     replay: inMode('replay'),
     root,
     warnings,
+    redactionNotes,
     hits,
     debugLines,
   };

@@ -53,18 +53,18 @@ test('a password that is its user’s name goes from its own field', async () =>
 
 test('a save names what it has replaced, once, with an option that keeps it', async () => {
   const traffic = [{ line: 'POST /login', sent: { password: 'pl4nted-pass' }, answer: { shareToken: 'pub1ic-link' } }];
-  const { warnings, record, visit } = await recorded(traffic);
+  const { redactionNotes, record, visit } = await recorded(traffic);
   await record(visit);
   await record(visit, { name: 'Other' });
-  assert.equal(warnings.length, 1);
+  assert.equal(redactionNotes.length, 1);
   assert.match(
-    warnings[0],
-    /^Redacted in \S+recording.har: password, shareToken\. To keep what is no secret: redact: \{ keep: \['shareToken'\] \}\.$/,
+    redactionNotes[0],
+    /^Secrets replaced in \S+recording.har: password, shareToken\. To keep what is no secret: redact: \{ keep: \['shareToken'\] \}\.$/,
   );
   const kept = await recorded(traffic, { redact: { keep: ['shareToken'] } });
   assert.match(recordingIn(kept.root), /pub1ic-link/);
 });
 
 test('a save with no secret says nothing', async () => {
-  assert.deepEqual((await recorded(LOOK_ALIKES['a translation'])).warnings, []);
+  assert.deepEqual((await recorded(LOOK_ALIKES['a translation'])).redactionNotes, []);
 });
