@@ -16,7 +16,7 @@ import { UsageError, type Outcome } from './command';
 import { asMarkdown, asPlainText, type Report } from './diff-text';
 import { nameOf, recordingFilesIn } from './folder';
 import { CommittedFolder } from './git';
-import { noiseRows, type NoiseRow } from './noise-list';
+import { noiseRows } from './noise-list';
 
 export interface DiffOptions {
   base: string;
@@ -62,7 +62,7 @@ export function diff(folder: string, wanted: string | undefined, options: DiffOp
     if (rows.length > 0)
       report.noise?.push({
         ...about,
-        fields: rows.map((row) => ({ ...row, ...maskedField(row, mask), request: mask.text(row.request) }) as NoiseRow),
+        fields: rows.map((row) => ({ ...row, ...maskedField(row, mask), request: mask.text(row.request) })),
       });
     if (entries.length > 0 || error)
       report.recordings.push({

@@ -14,7 +14,17 @@ import { Reach } from './reach';
 import { Rehearsal, wasCutOff, type RehearsalRules } from './rehearsal';
 import { renumbering } from './renumbering';
 import { SharedValues } from './shared-values';
-import { fitTimeline, fitted, isRealWrite, isTimed, keepsOrder, untimed, withTimes, type Anchor } from './timeline';
+import {
+  anchorsAround,
+  fitTimeline,
+  fitted,
+  isRealWrite,
+  isTimed,
+  keepsOrder,
+  untimed,
+  withTimes,
+  type Anchor,
+} from './timeline';
 
 export interface MergeRules extends Omit<RehearsalRules, 'isCausal'> {
   owner: string | undefined;
@@ -144,6 +154,10 @@ class Merge {
     // The page's clock will start on the day of the newest entry.
     reach.add([...this.#outdated, ...[...rehearsal.dated].map(harOf)]);
     if (this.#leftovers.size === 0) reach.add(rehearsal.oldTurns.filter(wasLeftOpen).map(harOf));
+    // The same PUT once more is no change by itself, but a changed answer may have waited for it.
+    const isRepeat = (turn: Turn) =>
+      isRealWrite(turn) && turn.isAnswered && !turn.message && !rehearsal.partners.has(turn);
+    reach.add(rehearsal.fresh.filter(isRepeat).map(harOf));
     // To be given this run's times, an old entry needs a fresh one that is its like, and no messages with times of their own.
     if (fit === 'retimed' || !this.#open.every(isTimed))
       reach.add([...reach.looseEntries, ...all.filter((har) => !paired.has(har) || hasOwnTimes(har))]);
@@ -197,11 +211,11 @@ class Merge {
     // A connection that is written keeps its own pace, as far as the entries around it allow.
     const isFixed = ({ har }: Entry) => !reach.has(har) || (fit === 'in place' && !hasOwnTimes(har));
     const paired = [...this.rehearsal.partners].filter(([turn, old]) => isTimed(old.entry) && isFixed(turn.entry));
+    const starts = paired.map(([turn, old]): Anchor => [turn.sentAt, old.sentAt]);
+    const ends = paired.map(([turn, old]): Anchor => [turn.answeredAt, old.answeredAt]);
+    const writes = starts.filter((_, index) => isRealWrite(paired[index]![0]));
     return [
-      ...paired.flatMap(([turn, old]): Anchor[] => [
-        [turn.sentAt, old.sentAt],
-        [turn.answeredAt, old.answeredAt],
-      ]),
+      ...anchorsAround(writes, [...starts, ...ends]),
       ...[...this.#leftovers].filter(isTimed).flatMap((entry): Anchor[] => {
         const [time, { _sentAt, _answeredAt = _sentAt }] = [this.rules.replayedAt(entry), entry.har];
         if (time === undefined) return [];

@@ -38,5 +38,5 @@ export function requestChanges(old: Turn, fresh: Turn, rehearsal: Rehearsal, rea
 
 function asJson(value: string | undefined): string | undefined {
   const shown = shownField(value);
-  return shown instanceof Verbatim ? shown.text : (JSON.stringify(shown) as string | undefined);
+  return shown instanceof Verbatim ? shown.text : JSON.stringify(shown);
 }

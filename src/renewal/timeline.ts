@@ -25,6 +25,13 @@ export function fitTimeline(anchors: Anchor[], start: number): Timeline {
   };
 }
 
+/** The order of writes counts most, so an event that came on another side of one this time is no anchor. */
+export function anchorsAround(writes: Anchor[], others: Anchor[]): Anchor[] {
+  const fixed = longestRising(writes);
+  const sideOf = (anchor: Anchor, run: 0 | 1) => countBefore(fixed, anchor[run], (each) => each[run]);
+  return [...fixed, ...others.filter((anchor) => sideOf(anchor, 0) === sideOf(anchor, 1))];
+}
+
 /** The most events that came in the same order in both runs. */
 function longestRising(anchors: Anchor[]): Anchor[] {
   const ends: Anchor[] = [];

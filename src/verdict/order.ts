@@ -127,5 +127,5 @@ function leaderOnSocket(turn: Turn, earlier: Turn[]): Turn | undefined {
   const position = socket.positionOf(turn.message!);
   const [call, reply] = [socket.messages[position - 2], socket.messages[position - 1]];
   const isChained = call?.turn === leader && reply?.view.from === 'server' && turn.sentAt - reply.at < AWAITED_MS;
-  return isChained && (reply.isResult || (!reply.call && call!.replies.length === 0)) ? leader : undefined;
+  return isChained && (reply.isResult || (!reply.call && call.replies.length === 0)) ? leader : undefined;
 }
