@@ -17,9 +17,6 @@ export function standInFor(secret: string, placeholder: string): string {
   if (isJsonObject(plain))
     return plain === secret ? hollowed(plain, placeholder) : encodeURIComponent(hollowed(plain, placeholder));
   const bytes = bytesInBase64(plain);
-  // No base64 has a length of one more than a multiple of four, so `atob` would throw.
-  const isForUrls = /[-_]/.test(secret) && [22, 43, 86].includes(secret.length) && prefixOf(secret) === '';
-  if (!bytes && isForUrls && placeholder.length % 4 === 1) return `${placeholder}_`;
   if (!bytes) return prefixOf(secret) + placeholder;
   const text = bytes.toString();
   const standIn = Buffer.from(isJsonObject(text) ? hollowed(text, placeholder) : placeholder.padEnd(bytes.length, '_'));

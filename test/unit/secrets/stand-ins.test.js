@@ -13,10 +13,6 @@ const USER = '0a9f5c1e-7d42-4b6a-9c3e-58f1d2b7a604';
 const SHAPES = {
   '32 bytes in base64': [() => bytes(32).toString('base64'), (token) => atob(token).length],
   '16 bytes in base64': [() => bytes(16).toString('base64'), (token) => atob(token).length],
-  'base64 for URLs': [
-    () => `Q-${bytes(32).toString('base64url').slice(2)}`,
-    (token) => atob(token.replaceAll('-', '+').replaceAll('_', '/')).length > 0,
-  ],
   'JSON in base64': [
     () => btoa(JSON.stringify({ userId: USER, role: 'admin', proof: hex(32) })),
     (token) => ({ ...JSON.parse(atob(token)), proof: undefined }),
