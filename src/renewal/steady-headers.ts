@@ -1,5 +1,6 @@
 import { byText } from '../base/collections';
 import { headerOf, toHeaderList, type HttpResponse } from '../http/message';
+import { withStandInsAlike } from '../values/stand-ins';
 import type { IgnoredParts } from './ignored-parts';
 
 /** A proxy, a cache or the way that the body travelled adds these to one answer and not to the next. */
@@ -28,7 +29,7 @@ export function steadyHeaders(response: HttpResponse, ignored: IgnoredParts, rec
       if (name === 'expires' && !(Date.parse(value) > servedAt)) return { name, value: 'at once', varies: false };
       return { name, value: rest, varies: VARIES.test(name) };
     })
-    .sort((a, b) => byText(a.name, b.name) || byText(a.value, b.value));
+    .sort((a, b) => byText(a.name, b.name) || byText(withStandInsAlike(a.value), withStandInsAlike(b.value)));
 }
 
 /** A date that has passed deletes the cookie, whichever it is. */

@@ -350,6 +350,10 @@ export const NON_CHANGES = {
     answer: () => json({}, { 'set-cookie': `sid=${hex(32)}; Expires=${httpDate(DAY)}; HttpOnly` }),
     later: DAY,
   },
+  'two cookies of one name whose secrets are found in the other order': {
+    answer: (run) =>
+      json({}, { 'set-cookie': pick(run, ['/a', '/b'], ['/b', '/a']).map((path) => `sid=${hex(32)}; Path=${path}`) }),
+  },
   'another ETag and request id': { answer: () => json({}, { etag: `W/"${hex(16)}"`, 'x-request-id': uuid() }) },
   'a cache that is hit': {
     answer: (run) => json({}, pick(run, { 'content-length': '2' }, { age: '4', 'x-cache': 'HIT' })),
