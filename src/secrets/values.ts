@@ -14,7 +14,7 @@ const LOCATION = /^(https?:\/\/\S+|(\/[a-z][a-z\d_.-]*)*\/?(?<=.)([?#]\S*)?)$/;
 const DATE_OR_ADDRESS = /^(\d{4}-\d\d-\d\d([T ][\d:.+Z-]+)?|[^@\s]+@[\w.-]+\.[a-z]+)$/i;
 /** Masked, a template, a colour, a variable of CSS, or the public address of a currency. */
 const SHOWN_AS_IT_IS =
-  /[*•●]{3}|x{6}|…|\.{3}|^[:$%]?(\{.*\}|<.*>|\[\w+\])$|^:\w+$|^#[\da-f]{3,8}$|^(var\()?--[a-z]|^0x[\da-f]{40}$/i;
+  /[*•●]{3}|x{6}|…|\.{3}|^[:$%]?(\{.*\}|<.*>|\[\w+\])$|^:\w+$|^#[\da-f]{3,8}$|^(var\()?--[a-z]+(-\w+)*\)?$|^0x[\da-f]{40}$/i;
 /** What is below these keys is about credentials, and holds none. */
 const ABOUT_FIELDS =
   /^(\w*errors?|messages?|labels?|i18n|translations?|locales?|strings|texts?|validations?|violations|rules|placeholders?|hints?|schema|properties|types?|routes|icons?|logprobs)$/i;
@@ -88,6 +88,8 @@ export function areWords(value: string): boolean {
   const isWord = (piece: string) => /^(([A-Z]?[a-z]{1,19}|[A-Z]{1,19})\d{0,2}|\d{0,4})$/.test(piece);
   // An abbreviation, such as `csrf`, has consonants that no word has side by side.
   const letters = wordsOf(value).filter(({ length }) => length > 4);
+  // Random letters fall into pieces that could be words now and then, and change their case far more often.
+  if (/^[A-Za-z]{16,}$/.test(value) && breakRate(value) >= 0.25) return false;
   return pieces.every(isWord) && breakRate(...letters) < 0.25 && !/^\d{3,}(-\d{3,})+$/.test(value);
 }
 
