@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale upload saving start-up memory]
+// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale upload saving server start-up memory]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import os from 'node:os';
@@ -18,6 +18,7 @@ const PARTS = [
   'scale',
   'upload',
   'saving',
+  'server',
   'start-up',
   'memory',
 ];
