@@ -10,8 +10,11 @@ import type { HttpRequest } from '../http/message';
 import type { SocketLog } from '../http/socket';
 import type { RedactOptions } from '../secrets/names';
 import type { Redactor, Traffic } from '../secrets/redactor';
-import { placeholdersIn } from '../values/placeholder';
+import { standInsIn } from '../values/stand-ins';
 import { redactorFor, trafficOf } from './capture';
+
+/** What we add to another tool's entry. */
+const PLACING = ['_sentAt', '_answeredAt', '_unanswered', '_unmatched'];
 
 export interface Audit {
   /** Each says where a secret is, and never what it is. */
@@ -40,58 +43,33 @@ export function redactorOf(entries: Entry[], options: RedactOptions): Redactor {
   return redactorFor(
     entries.flatMap((entry) => [trafficIn(entry), { request: copiesIn(entry) }]),
     options,
-    { taken: entries.flatMap(({ har }) => placeholdersIn(JSON.stringify(har))) },
+    { taken: entries.flatMap(({ har }) => standInsIn(JSON.stringify(har))) },
   );
 }
 
 /** The entry as we would have written it, redacted. Other tools' own fields are left out, since they can hold anything. */
 export function rewrite(entry: Entry, mask: Redactor): HarEntry {
-  const {
-    _id,
-    _order,
-    _scenario,
-    _origins,
-    _sentAt,
-    _answeredAt,
-    _clockOffset,
-    _preflightMs,
-    _allowedHeaders,
-    _duringSteps,
-    _openMs,
-    _given,
-    _unmatched,
-    _unanswered,
-    time,
-    comment,
-  } = entry.har;
+  const { har } = entry;
   const outcome = entry.outcome();
   const redacted = 'status' in outcome ? mask.response(outcome, entry.request.url) : outcome;
-  const written = toHarEntry(
-    mask.request(entry.request),
-    redacted,
-    entry.recordedAt || Date.now(),
-    Math.max(0, Number(time) || 0),
-  );
+  const startedAt = entry.recordedAt || Date.now();
+  const facts = Object.entries(har).filter(([name]) => (har._writtenBy ? PLACING.includes(name) : isFact(name)));
   return {
-    _id,
-    _order,
-    _scenario,
-    _origins,
-    _sentAt,
-    _answeredAt,
-    _clockOffset,
-    _preflightMs,
-    _allowedHeaders,
-    _duringSteps,
-    _openMs,
-    _given: _given?.filter((value) => mask.text(String(value)) === value),
-    _unmatched,
-    _unanswered,
-    ...written,
-    ...(entry.isSocket &&
-      toHarSocket(mask.socket(socketOf(entry), entry.request), entry.recordedAt || Date.now(), _sentAt ?? 0)),
-    comment: typeof comment === 'string' ? mask.text(comment) : undefined,
+    _id: har._id,
+    _order: har._order,
+    _scenario: har._scenario,
+    ...(maskStrings(Object.fromEntries(facts), mask) as Partial<HarEntry>),
+    _origins: har._origins,
+    _given: har._given?.filter((value) => mask.text(String(value)) === value),
+    ...toHarEntry(mask.request(entry.request), redacted, startedAt, Math.max(0, Number(har.time) || 0)),
+    ...(entry.isSocket && toHarSocket(mask.socket(socketOf(entry), entry.request), startedAt, har._sentAt ?? 0)),
+    comment: typeof har.comment === 'string' ? mask.text(har.comment) : undefined,
   };
+}
+
+/** A field of ours that says something about an entry, and is neither its name nor a part of its traffic. */
+function isFact(name: string): boolean {
+  return name.startsWith('_') && !/^_(id|scenario|stream|sealed|webSocket\w+)$/.test(name);
 }
 
 export function placesOfSecrets(entry: Entry, mask: Redactor): string[] {

@@ -25,17 +25,18 @@ export interface LastRun {
 }
 
 /** In a cache, not in the folder itself, which is committed. */
-function fileFor(recordingsDir: string, shard?: Shard): string {
-  const real = realpathSync(recordingsDir);
+export function cacheFor(folder: string): string {
+  const real = realpathSync(folder);
   let project = real;
   while (!existsSync(path.join(project, 'node_modules')) && project !== path.dirname(project))
     project = path.dirname(project);
   const modules = path.join(project, 'node_modules');
   const cache = path.join(existsSync(modules) ? modules : os.homedir(), '.cache', 'codeceptjs-mock-request');
-  return path.join(
-    cache,
-    `${createHash('md5').update(real).digest('hex')}${shard ? `.${shard.current}of${shard.total}` : ''}.json`,
-  );
+  return path.join(cache, createHash('md5').update(real).digest('hex'));
+}
+
+function fileFor(recordingsDir: string, shard?: Shard): string {
+  return `${cacheFor(recordingsDir)}${shard ? `.${shard.current}of${shard.total}` : ''}.json`;
 }
 
 export function writeLastRun(recordingsDir: string, run: LastRun): void {

@@ -101,6 +101,7 @@ class Placement {
     const entries = mergeEntries(stored, fresh, {
       ...rules,
       owner,
+      hasTestValues: hasValues,
       mustRenew: (entry) => isAllNew || rules.mustRenew(entry),
     });
     const oldTimes = new Set(this.#of(owner).map(({ har }) => har.startedDateTime));

@@ -23,7 +23,8 @@ export async function savePeriod(period: MockingPeriod, jar: BrowserCookie[]): P
   const options = {
     redactor: redactorOf(period, jar),
     ignored: new IgnoredParts(settings.ignore?.response),
-    sharesBodiesIn: settings.sharesBodies ? settings.recordingsDir : undefined,
+    sharing: settings.sharing,
+    keepsClock: settings.clock === 'recorded',
     warnOnce: (topic, message) => scenario.warnOnce(topic, message),
     keepsUnrecorded,
     isAdding: !hasRecordedAnew,
