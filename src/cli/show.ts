@@ -51,6 +51,7 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     return { json: { name, report: target }, text: `Wrote ${displayPath(target)}` };
   }
   const entries = requests.map(({ request, response, error, startedAt, answeredBy, messages = [] }) => ({
+    ...(request.caller && { caller: request.caller }),
     method: request.method,
     url: mask.text(request.url),
     status: response?.status ?? null,
@@ -60,9 +61,9 @@ export function show(folder: string, wanted: string, html: string | boolean | un
     scenario: answeredBy!() || null,
     ...(messages.length > 0 && { messages: messageLines(messages, request, mask) }),
   }));
-  const rows = entries.map(({ method, url, status, error, bytes, recordedAt, scenario }, index) => [
+  const rows = entries.map(({ caller, method, url, status, error, bytes, recordedAt, scenario }, index) => [
     String(index + 1),
-    shorten(`${method} ${url}`, 100),
+    shorten(`${caller ? `(${caller}) ` : ''}${method} ${url}`, 100),
     String(status ?? error),
     status && error ? 'no body' : formatSize(bytes),
     formatAge(Date.parse(recordedAt ?? '')),

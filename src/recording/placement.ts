@@ -80,7 +80,7 @@ class Placement {
   isSameAs(owner: string | undefined): boolean {
     const [own, recorded, current] = [this.#of(owner), this.#valuesOf(owner), this.recorder.notes.values ?? {}];
     if (own.length === 0 || this.#hasOtherDraws(owner)) return false;
-    const followed = new FollowedValues(own, recorded, this.rules.read);
+    const followed = new FollowedValues(own, recorded, this.rules.read, this.fresh);
     const rules = { ...this.rules, owner, madeUp: () => followed.bindingsFor(current) };
     return areSame(mergeEntries(withRenamedIds(own, recorded, current), this.fresh, rules), own);
   }

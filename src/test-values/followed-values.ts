@@ -17,6 +17,8 @@ export class FollowedValues {
     private readonly entries: Entry[],
     private readonly recorded: TestValues,
     private readonly read: FieldReader,
+    /** What the other run has recorded, if it is a recording. */
+    private readonly fresh: Entry[] = [],
   ) {}
 
   /** The same list for as long as `current` is the same object. */
@@ -31,6 +33,6 @@ export class FollowedValues {
       const text = textOfEntries(this.entries, this.read);
       this.#found = { text, spans: spansOf(this.recorded, text) };
     }
-    return bindingsOf(this.#found.spans, this.#found.text, current);
+    return bindingsOf(this.#found.spans, this.#found.text, current, textOfEntries(this.fresh, this.read));
   }
 }

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { minBy } from '../base/collections';
 import type { TestValues } from '../har/format';
 import type { Binding } from '../replay/bindings';
 import { formsOf } from './forms';
@@ -11,7 +12,7 @@ export interface Place {
   index: number;
 }
 
-export type Span = Place & Sighting;
+export type Span = Place & Sighting & { value: unknown };
 
 /** A piece of this length is a name by itself, and is replaced in whatever word it stands. */
 const TELLING_LENGTH = 6;
@@ -33,6 +34,7 @@ export function spansOf(values: TestValues, text: TrafficText): Span[] {
     sightingsOf(sourceIn(place.key), value, text, ({ isCoarse }) => !isCoarse || rank(place) >= 0).map((each) => ({
       ...place,
       ...each,
+      value,
     })),
   );
   const taken = { asked: new Uint8Array(text.asked.length), answered: new Uint8Array(text.answered.length) };
@@ -51,8 +53,11 @@ export function differ(recorded: TestValues, current: TestValues): boolean {
   });
 }
 
-/** What each made-up word of recorded traffic is in a run that has drawn other values: `user1734`, say, is `user1799`. */
-export function bindingsOf(spans: Span[], text: TrafficText, current: TestValues): Binding[] {
+/**
+ * What each made-up word of recorded traffic is in a run that has drawn other values: `user1734`, say, is `user1799`.
+ * `fresh` is that run's traffic, where it is known already.
+ */
+export function bindingsOf(spans: Span[], text: TrafficText, current: TestValues, fresh?: TrafficText): Binding[] {
   const pairs = new Map<string, string>();
   const add = (then: string, now: string) => void (pairs.has(then) || pairs.set(then, now));
   for (const side of ['asked', 'answered'] as const) {
@@ -62,7 +67,7 @@ export function bindingsOf(spans: Span[], text: TrafficText, current: TestValues
     sorted.forEach((span, place) => {
       const end = span.at + span.length;
       const then = whole.slice(span.at, end);
-      const now = pieceIn(current, span) ?? then;
+      const now = pieceIn(current, span, then, fresh?.[side]) ?? then;
       if (span.length >= TELLING_LENGTH) add(then, now);
       const before = /[a-z\d]*$/i.exec(whole.slice(Math.max(0, span.at - 40), span.at))![0];
       word ??= { start: span.at - before.length, now: before };
@@ -80,7 +85,16 @@ export function bindingsOf(spans: Span[], text: TrafficText, current: TestValues
     .map(([recorded, now]) => ({ field: 'a value of the test', recorded, current: now, isIdentity: true }));
 }
 
-function pieceIn(current: TestValues, span: Span): string | undefined {
-  const form = formsOf(sourceIn(span.key), valueAt(current, span)).get(span.form);
-  return form?.text.slice(span.from, span.to);
+/** `ada-king` does not show whether its slug drops an apostrophe or parts the words there. The fresh `o-brien` does. */
+function pieceIn(current: TestValues, span: Span, then: string, fresh = ''): string | undefined {
+  const source = sourceIn(span.key);
+  const forms = formsOf(source, valueAt(current, span));
+  const likeliest = forms.get(span.form)?.text.slice(span.from, span.to);
+  const others = [...formsOf(source, span.value)].flatMap(([name, { text, cut }]) => {
+    const from = cut === 'whole' ? (text === then ? 0 : -1) : text.indexOf(then);
+    const to = from + then.length;
+    return from < 0 ? [] : (forms.get(name)?.text.slice(from, to === text.length ? undefined : to) ?? []);
+  });
+  const sent = [likeliest ?? '', ...others].filter((piece) => piece !== '' && fresh.includes(piece));
+  return minBy(sent, ({ length }) => -length) ?? likeliest;
 }

@@ -160,6 +160,6 @@ export function testServer(name, build, more) {
       assert.match(output, /No recorded response for POST \S+\/notes\?user=bob/);
     });
 
-    await more?.(t, { env, suite, serving, runScenarios });
+    await more?.(t, { env, suite, serving, runScenarios, withNoHit });
   });
 }

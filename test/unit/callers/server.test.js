@@ -13,6 +13,10 @@ import { TestServer } from '../../support/server.js';
 const APP = `require('node:http')
   .createServer((request, response) => {
     request.resume().on('end', async () => {
+      if (request.url === '/own') {
+        const createConnection = () => require('node:net').connect(new URL(process.env.API).port, '127.0.0.1');
+        await new Promise((resolve) => require('node:http').get(process.env.API + '/past', { createConnection }, resolve));
+      }
       const said = await fetch(process.env.API + request.url, { headers: request.headers }).then((answer) => answer.text(), () => 'failed');
       response.end(JSON.stringify({ said, year: new Date().getFullYear(), headers: request.rawHeaders }));
     });
@@ -93,6 +97,14 @@ test('a call that is still held when its test ends gets a network error', async 
     await I.seeRequest(`${api.url}/held`);
   });
   assert.deepEqual([(await answer).said, api.hitsOn('/held')], ['failed', []]);
+});
+
+test('a call that gets past the preload fails its test, which says so', async () => {
+  const { record, visit } = worker();
+  await assert.rejects(
+    record(() => visit('/own')),
+    /The preload cannot reach GET \S+\/past/,
+  );
 });
 
 test('the channel hangs up on a client that lacks its secret, and takes no call from it', async () => {
