@@ -14,6 +14,6 @@ export async function bundlePageScript() {
     supported: { 'template-literal': false },
   });
   const code = outputFiles[0].text.replace(/^"use strict";/, '').trim();
-  const boot = `function boot(scope,name,settings,send){"use strict";${code}page.install(boot,scope,name,settings,send)}`;
+  const boot = `function boot(scope,name,settings,send,workerUrl){"use strict";${code}page.install(boot,scope,name,settings,send,workerUrl)}`;
   writeFileSync(new URL('../dist/page/boot.json', import.meta.url), JSON.stringify(boot));
 }

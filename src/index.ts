@@ -20,6 +20,7 @@ namespace MockRequest {
   export type SeenResponse = Matching.SeenResponse;
   export type SeenMessage = Matching.SeenMessage;
   export type MockedSocket = Mocks.MockedSocket;
+  export type MessageChange = Mocks.MessageChange;
   export type Reply = Mocks.Reply;
   export type ReplyData = Mocks.ReplyData;
   export type RequestChanges = Mocks.RequestChanges;

@@ -86,7 +86,8 @@ export class Turn {
 
   get clock(): Clock {
     const { pageTime, har } = this.entry;
-    return { now: pageTime + this.sentAt - (har._sentAt ?? this.sentAt), elapsed: this.sentAt };
+    const jump = this.message?.bundle.frames.at(-1)!.clockJump ?? 0;
+    return { now: pageTime + jump + this.sentAt - (har._sentAt ?? this.sentAt), elapsed: this.sentAt };
   }
 
   /** The server answered the batch that this call was in as a whole, as with a 503. */

@@ -1,7 +1,9 @@
 import { isRecord } from '../base/checks';
+import { messageOf } from '../base/text';
 import type { Flow } from '../http/message';
 import { isSocketUrl, type Message, type SocketLog } from '../http/socket';
-import type { HarEntry } from './format';
+import type { Closing } from '../page/protocol';
+import type { HarClosing, HarEntry } from './format';
 
 const [TEXT, BINARY] = [1, 2];
 /** As seconds this would be the year 5138, so a larger time is in milliseconds, as Playwright writes it. */
@@ -26,41 +28,65 @@ export function readSocketLog(har: HarEntry, sentAt: number): SocketLog {
     // The order of the list holds, whatever the times say.
     return (latest = at > latest ? at : latest + 0.001);
   };
-  const messages = frames.map(({ type, opcode, data, time, _at }): Message => {
+  const messages = frames.map(({ type, opcode, data, time, _at, _clockJump }): Message => {
     const text = typeof data === 'string' ? data : JSON.stringify(data ?? '');
     return {
       from: type === 'send' ? 'page' : 'server',
       data: opcode === BINARY ? Buffer.from(text, 'base64') : text,
       at: timeOf(_at, time),
+      ...(typeof _clockJump === 'number' && { clockJump: _clockJump }),
     };
   });
   const close = har._webSocketClose;
   const closing = close && {
     by: close.by === 'page' ? ('page' as const) : ('server' as const),
-    code: Number(close.code) || 1005,
-    reason: String(close.reason ?? ''),
-    wasClean: close.wasClean !== false,
+    ...readClosing(close),
     at: timeOf(close._at),
   };
-  return { messages, closing, incomplete: har._webSocketIncomplete };
+  const closeReply = isRecord(close?.reply) ? readClosing(close.reply) : undefined;
+  return { messages, closing, ...(closeReply && { closeReply }), incomplete: har._webSocketIncomplete };
+}
+
+function readClosing({ code, reason, wasClean, events }: HarClosing): Closing {
+  return {
+    code: Number(code) || 1005,
+    reason: String(reason ?? ''),
+    wasClean: wasClean !== false,
+    ...(Array.isArray(events) && { events: (['error', 'close'] as const).filter((each) => events.includes(each)) }),
+  };
+}
+
+/** Playwright keeps a socket's frames where another entry has its body: in a file, with a line of JSON for each. */
+export function readAttachedFrames(har: HarEntry, attachments: (name: string) => Buffer): void {
+  const content = har.response?.content;
+  if (!isSocketEntry(har) || har._webSocketMessages || typeof content?._file !== 'string') return;
+  const frames: NonNullable<HarEntry['_webSocketMessages']> = (har._webSocketMessages = []);
+  try {
+    for (const line of attachments(content._file).toString().split('\n'))
+      if (line.trim()) frames.push(JSON.parse(line) as (typeof frames)[number]);
+  } catch (error) {
+    har._webSocketIncomplete = `its frames cannot be read: ${messageOf(error).replace(/\.$/, '')}`;
+  }
+  delete content._file;
 }
 
 export function toHarSocket(
-  { messages, closing, incomplete }: SocketLog,
+  { messages, closing, closeReply, incomplete }: SocketLog,
   startedAt: number,
   sentAt: number,
 ): Partial<HarEntry> {
   const { at, ...close } = closing ?? {};
   return {
     _resourceType: 'websocket',
-    _webSocketMessages: messages.map(({ from, data, at }) => ({
+    _webSocketMessages: messages.map(({ from, data, at, clockJump }) => ({
       type: from === 'page' ? 'send' : 'receive',
       time: Math.round(startedAt + at - sentAt) / 1000,
       opcode: typeof data === 'string' ? TEXT : BINARY,
       data: data.toString(typeof data === 'string' ? undefined : 'base64'),
       _at: at,
+      ...(clockJump && { _clockJump: clockJump }),
     })),
-    ...(closing && { _webSocketClose: { ...close, _at: at } }),
+    ...(closing && { _webSocketClose: { ...close, ...(closeReply && { reply: closeReply }), _at: at } }),
     ...(incomplete && { _webSocketIncomplete: incomplete }),
   };
 }

@@ -32,8 +32,16 @@ export interface HarEntry {
   _clockOffset?: number;
   /** `websocket`, with its frames, as Chrome saves one. */
   _resourceType?: string;
-  _webSocketMessages?: { type?: string; time?: number; opcode?: number; data?: string; _at?: number }[];
-  _webSocketClose?: { by?: string; code?: number; reason?: string; wasClean?: boolean; _at?: number };
+  _webSocketMessages?: {
+    type?: string;
+    time?: number;
+    opcode?: number;
+    data?: string;
+    _at?: number;
+    _clockJump?: number;
+  }[];
+  /** `reply` is how it ended after the page had closed it, if not with the page's own code and reason. */
+  _webSocketClose?: HarClosing & { by?: string; _at?: number; reply?: HarClosing };
   /** For a socket that was still open when the recording ended, how long after `_sentAt` that was. */
   _openMs?: number;
   /** Why the frames stop short. */
@@ -67,6 +75,14 @@ export interface HarEntry {
     _error?: unknown;
     _failureText?: string;
   };
+}
+
+export interface HarClosing {
+  code?: number;
+  reason?: string;
+  wasClean?: boolean;
+  /** The events that the browser fired, unless they were the usual ones. */
+  events?: string[];
 }
 
 export interface HarContent {

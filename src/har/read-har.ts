@@ -4,6 +4,7 @@ import { isRecord } from '../base/checks';
 import { BrokenFile, decodeText, parseJson } from '../base/parse';
 import { displayPath, readBytes } from '../base/read-file';
 import { checkEntry } from './check-entry';
+import { readAttachedFrames } from './connections';
 import { Entry, type Attachments } from './entry';
 import { FORMAT_VERSION, type HarLog } from './format';
 import { LARGE_BYTES, cutOutLargeTexts, putBack } from './large-bodies';
@@ -70,6 +71,7 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
     wasSealedInPlace(entry) ? withSealAside(entry) : entry,
   );
   all.forEach((entry, index) => checkEntry(entry, `${name}: entry ${index + 1}`));
+  for (const entry of all) readAttachedFrames(entry, attachments);
   if (log._formatVersion === undefined) {
     const creator = isRecord(log.creator) && typeof log.creator.name === 'string' ? log.creator.name : '';
     for (const entry of all) entry._writtenBy = creator || 'another tool';

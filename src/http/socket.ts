@@ -8,6 +8,8 @@ export interface Message {
   data: string | Buffer;
   /** By `moment` while live, and milliseconds into the scenario once recorded. */
   at: number;
+  /** Milliseconds by which the test had moved the page's clock since the socket opened. */
+  clockJump?: number;
 }
 
 /** What a WebSocket carried. */
@@ -15,11 +17,14 @@ export interface SocketLog {
   messages: Message[];
   /** Absent if it was still open. */
   closing?: Closing & { by: Side; at: number };
+  /** How it ended after the page had closed it, if not with the page's own code and reason. */
+  closeReply?: Closing;
   /** Why the messages stop short. */
   incomplete?: string;
 }
 
 export const BROKEN_OFF: Closing = { code: 1006, reason: '', wasClean: false };
+export const EXTENSIONS_HEADER = 'sec-websocket-extensions';
 export const PROTOCOL_HEADER = 'sec-websocket-protocol';
 
 export function isSocketUrl(url: string): boolean {

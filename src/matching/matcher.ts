@@ -28,6 +28,11 @@ export class Matcher {
       .join(' or ');
   }
 
+  /** Undefined among them stands for any address. */
+  get urls(): unknown[] {
+    return this.conditions.map(({ spec }) => spec.url);
+  }
+
   /** A matching address has one of these path segments. Undefined among them stands for any address. */
   get segments(): Set<string | undefined> {
     return new Set(this.conditions.map(({ segment }) => segment));

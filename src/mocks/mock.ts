@@ -1,6 +1,6 @@
 import type { HttpResponse } from '../http/message';
 import type { Note } from '../matching/explanation';
-import type { Closing } from '../page/protocol';
+import type { Acceptance, Closing } from '../page/protocol';
 import type { Matcher } from '../matching/matcher';
 import type { RequestView } from '../matching/request-view';
 import type { SeenRequest, Source } from '../matching/types';
@@ -26,7 +26,8 @@ export type Answerer = (call: Call) => Answer | Promise<Answer>;
 
 /** The server's end of a page's WebSocket. */
 export interface ServerEnd {
-  accept(protocol: string): void;
+  /** `cookies` are the handshake's `Set-Cookie` lines. */
+  accept(acceptance: Acceptance, cookies?: string[]): void;
   send(data: string | Buffer): void;
   /** Before `accept` this refuses the handshake. */
   close(closing: Closing): void;

@@ -1,5 +1,6 @@
-import { NetworkError } from '../http/message';
-import { BROKEN_OFF } from '../http/socket';
+import { toArray } from '../base/collections';
+import { NetworkError, headerOf } from '../http/message';
+import { BROKEN_OFF, EXTENSIONS_HEADER } from '../http/socket';
 import { Explained, type Explanation } from '../matching/explanation';
 import type { Playback } from '../replay/playback';
 import { SocketReplay, type SocketStage } from '../replay/socket-replay';
@@ -17,7 +18,8 @@ export function serveRecordedSocket(
   const call = playback.calls[0]!;
   const { url } = call.question.request;
   const handshake = playback.ending(url, stage);
-  if (handshake instanceof NetworkError) return end.close(BROKEN_OFF);
+  const { closing, closeReply } = call.choice.turn.socket!.log;
+  if (handshake instanceof NetworkError) return end.close({ ...BROKEN_OFF, events: closing?.events });
   const replay = new SocketReplay(call, {
     ...stage,
     left: end.closed,
@@ -38,6 +40,9 @@ export function serveRecordedSocket(
       ),
   });
   end.onMessage((data) => void replay.receive(data).catch((error: unknown) => end.blame(error)));
-  end.accept(replay.protocolOf(handshake));
+  end.accept(
+    { protocol: replay.protocolOf(handshake), extensions: headerOf(handshake, EXTENSIONS_HEADER), closeReply },
+    toArray(handshake.headers['set-cookie']),
+  );
   replay.play().catch((error: unknown) => end.blame(error));
 }

@@ -2,6 +2,7 @@ import type { Matcher } from '../matching/matcher';
 import type { Params, RequestView } from '../matching/request-view';
 import type { RequestChanger, ResponseChanger } from './changes';
 import { Holds } from './holds';
+import type { MessageChanger } from './message-changes';
 import type { Claim, Mock, MockBehaviour, Rule } from './mock';
 import { MockList } from './mock-list';
 
@@ -10,6 +11,7 @@ export class RuleBook {
   mocks = new MockList();
   requestChanges: (Rule & { change: RequestChanger })[] = [];
   responseChanges: (Rule & { change: ResponseChanger })[] = [];
+  messageChanges: (Rule & { change: MessageChanger })[] = [];
   readonly holds = new Holds();
 
   addMock(declared: Rule & MockBehaviour): void {
@@ -52,7 +54,13 @@ export class RuleBook {
   }
 
   get all(): Rule[] {
-    return [...this.mocks.all, ...this.holds.rules, ...this.requestChanges, ...this.responseChanges];
+    return [
+      ...this.mocks.all,
+      ...this.holds.rules,
+      ...this.requestChanges,
+      ...this.responseChanges,
+      ...this.messageChanges,
+    ];
   }
 
   /** Drops what was declared with the spec, or everything. Returns whether there was any. */
@@ -61,6 +69,7 @@ export class RuleBook {
     this.mocks = new MockList(without(this.mocks.all, spec));
     this.requestChanges = without(this.requestChanges, spec);
     this.responseChanges = without(this.responseChanges, spec);
+    this.messageChanges = without(this.messageChanges, spec);
     this.lift(spec);
     return isNamed;
   }

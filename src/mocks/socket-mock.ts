@@ -34,7 +34,7 @@ export function socketBehaviour(handler: unknown): MockBehaviour {
           end.onClose(({ code, reason }) => guarded(() => callback(code, reason)))
         ),
       };
-      end.accept(protocols[0] ?? '');
+      end.accept({ protocol: protocols[0] ?? '' });
       guarded(() => (handler as SocketHandler | undefined)?.(socket));
     },
   };

@@ -62,3 +62,9 @@ export interface MockedSocket {
 }
 
 export type SocketHandler = (socket: MockedSocket) => unknown;
+
+/**
+ * Gets each message of a WebSocket: `data` is parsed JSON, else text, or a Buffer for bytes. Returns the message to take
+ * its place, `null` to drop it, or nothing to leave it.
+ */
+export type MessageChange = (message: { from: 'page' | 'server'; data: unknown }) => unknown;

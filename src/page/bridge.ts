@@ -1,3 +1,4 @@
+import { proxyOf } from './disguise';
 import type { FromPage, PageSettings, Payload, ToPage } from './protocol';
 
 /** A window's or a worker's global object. */
@@ -8,6 +9,11 @@ type Listener = (message: Extract<ToPage, { id: number }> | { type: 'stop' }) =>
 /** The page's end of the line to Node, and what the replaced globals have in common. */
 export class Bridge {
   isActive = true;
+  /** See offline.ts. */
+  isOffline = false;
+  readonly onOffline: (() => void)[] = [];
+  /** Called as the page is about to send something, to `url` if it is a request. */
+  onSending: (url?: unknown) => void = () => undefined;
   readonly #listeners = new Map<number, Listener>();
   readonly #undo: (() => void)[] = [];
   #send: ((text: string) => void) | undefined;
@@ -55,6 +61,16 @@ export class Bridge {
     this.onStop(() => owner[name] === ours && (owner[name] = original));
   }
 
+  /** The same for a function or a class that stays the browser's own, but for what `handler` traps. */
+  intercept<T extends object, K extends keyof T>(owner: T, name: K, handler: ProxyHandler<T[K] & object>): void {
+    this.replace(owner, name, (native) => {
+      const ours = proxyOf(native as T[K] & object, handler);
+      const { prototype } = native as { prototype?: { constructor: unknown } };
+      if (prototype && prototype.constructor === native) this.replace(prototype, 'constructor', () => ours);
+      return ours;
+    });
+  }
+
   /** The same for a getter and a setter. */
   replaceAccessor(
     owner: object,
@@ -73,8 +89,14 @@ export class Bridge {
 
   stop(): void {
     this.isActive = false;
-    for (const undo of this.#undo.splice(0).reverse()) undo();
+    if (!this.isOffline) this.restore();
     for (const listener of [...this.#listeners.values()]) listener({ type: 'stop' });
+  }
+
+  /** Gives the page the browser's own globals back. */
+  restore(): void {
+    this.isOffline = false;
+    for (const undo of this.#undo.splice(0).reverse()) undo();
   }
 
   /** Resolves in a task of its own. It uses no timer, as the test may have faked those. */
@@ -83,6 +105,15 @@ export class Bridge {
     if (!this.#tasks) (this.#tasks = new this.scope.MessageChannel()).port1.onmessage = () => waiting.shift()?.();
     this.#tasks.port2.postMessage(null);
     return new Promise((resolve) => waiting.push(resolve));
+  }
+
+  /** By the real time, as the browser's own waits are. Fake timers leave the scheduler alone. */
+  sleep(ms: number): Promise<unknown> {
+    const { scheduler } = this.scope as { scheduler?: { postTask?(work: () => void, at: object): Promise<unknown> } };
+    return (
+      scheduler?.postTask?.(() => undefined, { delay: ms }) ??
+      new Promise((resolve) => this.scope.setTimeout(resolve, ms))
+    );
   }
 
   encode(data: string | Uint8Array): Payload {
@@ -107,23 +138,4 @@ export class Bridge {
   resolve(url: string | URL): URL {
     return new URL(url, this.scope.document?.baseURI ?? this.scope.location.href);
   }
-}
-
-/** Gives a class the name, the tag and the constants of the browser's class, and its instances that class's prototype. */
-export function disguise(ours: { prototype: object }, native: { name: string; prototype: object }): void {
-  Object.setPrototypeOf(ours.prototype, native.prototype);
-  const constants = Object.entries(Object.getOwnPropertyDescriptors(native)).filter(([name]) => /^[A-Z]+$/.test(name));
-  Object.defineProperties(ours, {
-    ...Object.fromEntries(constants),
-    name: { value: native.name },
-    length: { value: 1 },
-    toString: { value: () => Function.prototype.toString.call(native), configurable: true, writable: true },
-    [Symbol.hasInstance]: {
-      value(this: { prototype: object }, value: object) {
-        return Object.prototype.isPrototypeOf.call((this === ours ? native : this).prototype, value);
-      },
-    },
-  });
-  for (const name of Object.getOwnPropertyNames(ours.prototype))
-    if (name !== 'constructor') Object.defineProperty(ours.prototype, name, { enumerable: true });
 }

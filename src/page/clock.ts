@@ -1,4 +1,6 @@
 import type { Bridge } from './bridge';
+import { proxyOf } from './disguise';
+import { hasFakeTimers, isBrowsersOwn, isOffRealTime } from './fake-time';
 
 interface TemporalParts {
   Now: Record<string, (zone?: string) => unknown> & { timeZoneId(): string };
@@ -7,16 +9,21 @@ interface TemporalParts {
 
 type Format = (date?: Date | number) => unknown;
 
-/** Runs everything that tells the date ahead of the real clock by `settings.clockOffset`. Timers keep their pace. */
-export function shiftClock(bridge: Bridge): void {
+/**
+ * Runs everything that tells the date ahead of the real clock by `settings.clockOffset`. Timers keep their pace. A clock
+ * that the test puts in wins, before ours or after it. Returns how to tell whether the page's `Date` is still ours.
+ */
+export function shiftClock(bridge: Bridge): () => boolean {
   const { scope } = bridge;
   const Native = scope.Date;
+  if (hasFakeTimers(scope) || (!isBrowsersOwn(Native) && isOffRealTime(scope))) return () => false;
   const realNow = Native.now.bind(Native);
-  const offset = () => (bridge.isActive ? bridge.settings.clockOffset : 0);
+  // Fake timers keep the `Date` that they found, and read the real time from it.
+  const offset = () => (bridge.isActive && !hasFakeTimers(scope) ? bridge.settings.clockOffset : 0);
   const now = () => realNow() + offset();
 
   bridge.replace(Native, 'now', () => now);
-  const Shifted = new Proxy(Native, {
+  const Shifted = proxyOf(Native, {
     construct: (target, args, subclass) =>
       Reflect.construct(target, args.length > 0 ? args : [now()], subclass) as Date,
     apply: () => new Native(now()).toString(),
@@ -55,7 +62,16 @@ export function shiftClock(bridge: Bridge): void {
     for (const part of ['DateTime', 'Date', 'Time'])
       bridge.replace(Temporal.Now, `plain${part}ISO`, () => (zone?: string) => zoned(zone)[`toPlain${part}`]!());
   }
+  bridge.intercept(scope, 'File', {
+    construct(target, args: [BlobPart[], string, FilePropertyBag?], subclass) {
+      const [parts, name, options] = args;
+      const { type, endings, lastModified = realNow() + offset() } = options ?? {};
+      const dated = args.length < 2 ? args : [parts, name, { type, endings, lastModified }];
+      return Reflect.construct(target, dated, subclass) as File;
+    },
+  });
   keepCookiesWorking(bridge, Native, offset);
+  return () => scope.Date === Shifted && Native.now === now;
 }
 
 /** The browser's jar goes by the real time, so an expiry that the page worked out from its own has to be moved back. */

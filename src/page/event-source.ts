@@ -1,4 +1,5 @@
-import { disguise, type Bridge } from './bridge';
+import type { Bridge } from './bridge';
+import { disguise } from './disguise';
 import { EventStreamParser } from './event-stream';
 import { STREAM_MARKER } from './protocol';
 import type { Streams } from './streams';
@@ -14,6 +15,19 @@ export function replaceEventSource(bridge: Bridge, streams: Streams): void {
   const { scope } = bridge;
   const Native = scope.EventSource;
   if (!Native) return;
+  /** For each source that the browser is in charge of, how to take it over so that it does not connect again. */
+  const browsersOwn = new Set<() => void>();
+  bridge.onOffline.push(() => browsersOwn.forEach((goOffline) => goOffline()));
+
+  /** The browser is left to read a `data:` URL, and to refuse a malformed one. */
+  function httpUrlOf(url: string | URL): string | undefined {
+    try {
+      const { href } = bridge.resolve(url);
+      return href.startsWith('http') ? href : undefined;
+    } catch {
+      return undefined;
+    }
+  }
 
   class Source extends Native {
     readonly #url: string;
@@ -22,26 +36,32 @@ export function replaceEventSource(bridge: Bridge, streams: Streams): void {
     #state: number | undefined;
     #lastEventId = '';
     #retryMs = RETRY_MS;
+    /** Where the stream came from, after redirects. */
+    #origin = '';
 
-    constructor(url: string | URL, init?: EventSourceInit) {
+    constructor(...args: [url: string | URL, init?: EventSourceInit]) {
       // The browser does not show a live source's bytes, so where they have to be copied it never gets to connect.
-      const isCopied = bridge.isActive && bridge.settings.copiesStreams;
-      super(isCopied ? 'data:text/event-stream,' : url, init);
-      this.#url = isCopied ? bridge.resolve(url).href : super.url;
-      if (isCopied) {
+      const isOurs = bridge.isOffline || (bridge.isActive && bridge.settings.copiesStreams);
+      const copied = isOurs && args.length > 0 ? httpUrlOf(args[0]) : undefined;
+      super(...((copied ? ['data:text/event-stream,', args[1]] : args) as typeof args));
+      this.#url = copied ?? super.url;
+      if (copied) {
         this.#takeOver(CONNECTING);
         void this.#run(undefined);
         return;
       }
+      bridge.onSending(this.#url);
       const entry = { url: this.#url, reader: 'event source' as const };
+      const goOffline = () => (this.#takeOver(CONNECTING), void this.#run(undefined));
+      const forget = () => (streams.waiting.delete(entry), browsersOwn.delete(goOffline));
       streams.waiting.add(entry);
-      this.#closed.signal.onabort = () => streams.waiting.delete(entry);
+      browsersOwn.add(goOffline);
+      this.#closed.signal.onabort = forget;
       super.addEventListener('open', () => streams.waiting.delete(entry));
-      super.addEventListener('error', () =>
-        super.readyState === CLOSED ? streams.waiting.delete(entry) : streams.waiting.add(entry),
-      );
-      super.addEventListener(STREAM_MARKER, ({ data, lastEventId }: MessageEvent<string>) => {
-        this.#lastEventId = lastEventId;
+      super.addEventListener('error', () => (super.readyState === CLOSED ? forget() : streams.waiting.add(entry)));
+      super.addEventListener(STREAM_MARKER, ({ data, lastEventId, origin }: MessageEvent<string>) => {
+        [this.#lastEventId, this.#origin] = [lastEventId, origin];
+        forget();
         this.#takeOver(OPEN);
         void this.#run(streams.fed(data, this.#closed.signal));
       });
@@ -75,13 +95,15 @@ export function replaceEventSource(bridge: Bridge, streams: Streams): void {
           // A network error, like the stream's end, is a reason to connect again.
         }
         this.#fail(CONNECTING);
-        if (this.#state !== CLOSED) await new Promise((resolve) => scope.setTimeout(resolve, this.#retryMs));
+        if (this.#state !== CLOSED) await bridge.sleep(this.#retryMs);
       }
     }
 
     async #connect(): Promise<ReadableStream<Uint8Array> | undefined> {
+      // A header is made of bytes, and this one is sent as UTF-8.
+      const id = Array.from(new TextEncoder().encode(this.#lastEventId), (byte) => String.fromCharCode(byte)).join('');
       const response = await streams.fetch.call(scope, this.#url, {
-        headers: { accept: 'text/event-stream', ...(this.#lastEventId && { 'last-event-id': this.#lastEventId }) },
+        headers: { accept: 'text/event-stream', ...(id && { 'last-event-id': id }) },
         credentials: this.withCredentials ? 'include' : 'same-origin',
         cache: 'no-store',
         signal: this.#closed.signal,
@@ -89,14 +111,14 @@ export function replaceEventSource(bridge: Bridge, streams: Streams): void {
       const isStream =
         response.status === 200 && /^text\/event-stream/i.test(response.headers.get('content-type') ?? '');
       if (!isStream || this.#state === CLOSED) return undefined;
-      this.#state = OPEN;
+      [this.#state, this.#origin] = [OPEN, new URL(response.url).origin];
       this.dispatchEvent(new scope.Event('open'));
       return response.body!;
     }
 
     async #read(body: ReadableStream<Uint8Array>): Promise<void> {
       const [reader, decoder, parser] = [body.getReader(), new TextDecoder(), new EventStreamParser()];
-      const { origin } = new URL(this.#url);
+      const origin = this.#origin;
       parser.lastEventId = this.#lastEventId;
       for (let piece; !(piece = await reader.read()).done;) {
         for (const { event, data, lastEventId } of parser.read(decoder.decode(piece.value, { stream: true }))) {

@@ -1,7 +1,9 @@
 import { Bridge, type Scope } from './bridge';
-import { reachChildren } from './children';
+import { keepWorkerUrl, reachChildren } from './children';
 import { shiftClock } from './clock';
 import { replaceEventSource } from './event-source';
+import { reportFakeTime } from './fake-time';
+import { comeBackOnline, goOffline } from './offline';
 import { watchPasswords } from './passwords';
 import type { PageSettings, Reader, ToPage } from './protocol';
 import { dropSpeculationRules } from './speculation';
@@ -12,43 +14,59 @@ import { replaceWebSocket } from './web-socket';
 type Send = (text: string) => void;
 
 /** This file's bundle, as a function. `name` is that of the binding, and of the symbol under which Node finds us. */
-export type Boot = (scope: Scope, name: string, settings: PageSettings, send?: Send) => void;
+export type Boot = (scope: Scope, name: string, settings: PageSettings, send?: Send, workerUrl?: string) => void;
 
 interface Entry {
   connect(send: Send | undefined): void;
   receive(messages: ToPage[]): Promise<(Reader | null)[]>;
 }
 
-/** Safe to repeat: a second call only completes the line to Node. */
-export function install(boot: Boot, scope: Scope, name: string, settings: PageSettings, send?: Send): void {
+/** Safe to repeat: a second call only completes the line to Node. `workerUrl` is given by a worker's parent. */
+export function install(
+  boot: Boot,
+  scope: Scope,
+  name: string,
+  settings: PageSettings,
+  send?: Send,
+  workerUrl?: string,
+): void {
   const key = Symbol.for(name);
   const globals = scope as unknown as Record<string | symbol, unknown>;
   const binding = send ?? (globals[name] as Send | undefined);
   delete globals[name];
+  if (workerUrl) keepWorkerUrl(scope, workerUrl);
   const installed = globals[key] as Entry | undefined;
   if (installed) return installed.connect(binding);
 
+  comeBackOnline(scope);
   const bridge = new Bridge(scope, settings);
   const streams = new Streams(bridge);
   replaceWebSocket(bridge);
   replaceEventSource(bridge, streams);
   reachChildren(bridge, {
     into: (child) => boot(child, name, bridge.settings),
-    script: () => `(${String(boot)})(globalThis,${JSON.stringify(name)},${JSON.stringify(bridge.settings)});`,
+    script: (url) => {
+      const [quotedName, given, quotedUrl] = [name, bridge.settings, url].map((each) => JSON.stringify(each));
+      return `(${String(boot)})(globalThis,${quotedName},${given},undefined,${quotedUrl});`;
+    },
   });
-  let isClockShifted = false;
+  let isOurClock: (() => boolean) | undefined;
+  const tellTime = reportFakeTime(bridge, () => isOurClock?.() ?? false);
   const apply = (given: PageSettings) => {
     bridge.settings = given;
-    if (given.clockOffset !== 0 && !isClockShifted) shiftClock(bridge);
-    isClockShifted ||= given.clockOffset !== 0;
+    if (given.clockOffset !== 0) isOurClock ??= shiftClock(bridge);
   };
   apply(settings);
 
   const handle = (message: ToPage): Reader | undefined | void => {
-    if (message.type === 'who reads') return streams.readerOf(message.url);
+    if (message.type === 'who reads') return streams.readerOf(message.urls);
     if (message.type === 'settings') return apply(message.settings);
     if (message.type === 'error') return scope.console.error(message.text);
-    return message.type === 'stop' ? bridge.stop() : bridge.dispatch(message);
+    if (message.type === 'what time') return tellTime();
+    if (message.type === 'offline') return goOffline(bridge);
+    if (message.type !== 'stop') return bridge.dispatch(message);
+    delete globals[key];
+    bridge.stop();
   };
   const entry: Entry = {
     connect: (given) => bridge.connect(given),
@@ -63,8 +81,7 @@ export function install(boot: Boot, scope: Scope, name: string, settings: PageSe
     },
   };
   Object.defineProperty(scope, key, { value: entry, configurable: true });
-  bridge.onStop(() => delete globals[key]);
-  bridge.post({ type: 'hello' });
+  bridge.post({ type: 'hello', isLate: scope.document ? scope.document.scripts.length > 0 : !workerUrl });
   watchPasswords(bridge);
   reportAnsweredUploads(bridge);
   dropSpeculationRules(bridge);

@@ -1,4 +1,6 @@
 import type { Bridge } from './bridge';
+import { proxyOf } from './disguise';
+import { isCutOff } from './offline';
 import { STREAM_MARKER, type Reader } from './protocol';
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -11,12 +13,11 @@ export class Streams {
 
   constructor(private readonly bridge: Bridge) {
     const { scope } = bridge;
-    // A Proxy's source has no name. Monitoring SDKs take that for a polyfill, and then leave fetch alone.
-    const source = String(scope.fetch);
-    const toString = () => source;
-    this.fetch = new Proxy(scope.fetch, {
-      get: (native, key): unknown => (key === 'toString' ? toString : Reflect.get(native, key)),
+    this.fetch = proxyOf(scope.fetch, {
       apply: (native, self, args: Parameters<typeof fetch>) => {
+        const url = (args[0] as Partial<Request> | undefined)?.url ?? args[0];
+        if (isCutOff(bridge, url)) return Promise.reject(new scope.TypeError('Failed to fetch'));
+        bridge.onSending(url);
         const responded = Reflect.apply(native, self, args);
         return bridge.isActive ? this.#follow(responded, ...args) : responded;
       },
@@ -24,10 +25,10 @@ export class Streams {
     bridge.replace(scope, 'fetch', () => this.fetch);
   }
 
-  readerOf(url: string): Reader | undefined {
+  readerOf(urls: string[]): Reader | undefined {
     const isIt = (given: string) => {
       try {
-        return this.bridge.resolve(given).href.split('#')[0] === url;
+        return urls.includes(this.bridge.resolve(given).href.split('#')[0]!);
       } catch {
         return false;
       }
@@ -56,10 +57,8 @@ export class Streams {
             return void (bytes.length > 0 && controller.enqueue(bytes));
           }
           bridge.forget(id);
-          if (message.type === 'end' && message.wasClean) {
-            controller.close();
-            controller.byobRequest?.respond(0);
-          } else if (controller.desiredSize === 0) breakOff();
+          if (message.type === 'end' && message.wasClean) closeBytes(controller);
+          else if (controller.desiredSize === 0) breakOff();
           else isBroken = true;
         });
         const abort = () => (leave(), controller.error(signal!.reason));
@@ -111,13 +110,15 @@ export class Streams {
     };
     bridge.post({ type: 'copy', id, url });
     // It reads ahead of the page, so that a body which the page never reads is still copied.
-    return new bridge.scope.ReadableStream<Bytes>(
+    return new bridge.scope.ReadableStream(
       {
+        type: 'bytes',
         async pull(controller) {
           try {
-            const { done, value } = await reader.read();
+            let { done, value } = await reader.read();
+            while (value?.length === 0) ({ done, value } = await reader.read());
             if (isOver) return;
-            if (done) return (end('server', true), controller.close());
+            if (done || !value) return (end('server', true), closeBytes(controller));
             if (bridge.settings.copiesStreams) bridge.post({ type: 'received', id, data: bridge.encode(value) });
             controller.enqueue(value);
           } catch (error) {
@@ -136,8 +137,12 @@ export class Streams {
     const { status, statusText, url, type, redirected } = original;
     const headers = new scope.Headers(original.headers);
     headers.delete(STREAM_MARKER);
+    // The headers of a response that was fetched cannot be changed, and the original's refuse in the browser's words.
+    for (const name of ['append', 'delete', 'set'] as const)
+      Object.defineProperty(headers, name, { value: original.headers[name].bind(original.headers) });
     const like = (response: Response): Response =>
       Object.defineProperties(response, {
+        headers: { value: headers },
         url: { value: url },
         type: { value: type },
         redirected: { value: redirected },
@@ -145,6 +150,12 @@ export class Streams {
       });
     return like(new scope.Response(body, { status, statusText, headers }));
   }
+}
+
+/** A reader that brought its own buffer has to be given it back. */
+function closeBytes(controller: ReadableByteStreamController): void {
+  controller.close();
+  controller.byobRequest?.respond(0);
 }
 
 /** Chromium gives a 204 an empty stream for a body, which `new Response` then refuses. */

@@ -4,18 +4,14 @@ import type { Bridge, Scope } from './bridge';
 export function reportAnsweredUploads(bridge: Bridge): void {
   const { scope } = bridge;
   if (!scope.XMLHttpRequest) return;
-  bridge.replace(
-    scope.XMLHttpRequest.prototype,
-    'send',
-    (native) =>
-      new Proxy(native, {
-        apply(target, xhr: XMLHttpRequest, args: [XMLHttpRequestBodyInit?]) {
-          Reflect.apply(target, xhr, args);
-          // Only now: a listener on `upload` that is there before `send` causes a preflight.
-          if (args[0] && xhr.readyState === xhr.OPENED) followUpload(scope, xhr, args[0]);
-        },
-      }),
-  );
+  bridge.intercept(scope.XMLHttpRequest.prototype, 'send', {
+    apply(native, xhr: XMLHttpRequest, args: [XMLHttpRequestBodyInit?]) {
+      bridge.onSending();
+      Reflect.apply(native, xhr, args);
+      // Only now: a listener on `upload` that is there before `send` causes a preflight.
+      if (args[0] && xhr.readyState === xhr.OPENED) followUpload(scope, xhr, args[0]);
+    },
+  });
 }
 
 function followUpload(scope: Scope, xhr: XMLHttpRequest, body: XMLHttpRequestBodyInit): void {

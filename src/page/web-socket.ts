@@ -1,63 +1,62 @@
-import { disguise, type Bridge } from './bridge';
-import type { Closing, Payload } from './protocol';
+import type { Bridge } from './bridge';
+import { addHandlerProperties, disguise } from './disguise';
+import { BROKEN, LiveSocket } from './live-socket';
+import type { Acceptance, Closing, EndEvent } from './protocol';
+import { checkClose, checkProtocols, checkUrl, contentOf, sizeOf } from './socket-arguments';
 
 const [CONNECTING, OPEN, CLOSING, CLOSED] = [0, 1, 2, 3];
-const BROKEN: Closing = { code: 1006, reason: '', wasClean: false };
-const PROTOCOL = /^[\w!#$%&'*+.^`|~-]+$/;
-const EVENTS = ['open', 'message', 'error', 'close'];
 /** webpack's hot-reload socket has an ordinary path, so it is known by the code that opens it. */
-const WEBPACK_CLIENT = /webpack-dev-server|new WebSocketClient\b.*\n\s*at (initSocket|socket)\b/;
-
-type Handler = ((event: Event) => unknown) | null;
-type Data = string | ArrayBufferLike | ArrayBufferView | Blob;
+// The brackets keep it from matching itself, as the stack in a `data:` worker quotes this code.
+const WEBPACK_CLIENT = /webpack[-]dev-server|new WebSocketClient\b.*\n\s*at (initSocket|socket)\b/;
 
 /** A WebSocket that asks Node who is at the other end: a mock, a recording, or the server behind the browser's own socket. */
 export function replaceWebSocket(bridge: Bridge): void {
   const { scope } = bridge;
   const Native = scope.WebSocket;
-  const refuse = (message: string, name: string) => new scope.DOMException(message, name);
-  const handlers = new WeakMap<object, Map<string, { handler: Handler }>>();
+  if (!Native) return;
 
   class Socket extends scope.EventTarget {
     readonly #url: string;
     readonly #protocols: string[];
     readonly #id: number;
     #state = CONNECTING;
-    #protocol = '';
+    #accepted: Acceptance | undefined;
     #binaryType: BinaryType = 'blob';
-    #native: WebSocket | undefined;
+    #live: LiveSocket | undefined;
     #isKnownToNode = false;
+    /** Bytes that the page has sent and that have not left it. Those sent after the end never do. */
+    #unsent = 0;
+    /** Those of them that Node was given in this task. They count as buffered until it is over, as the browser's do. */
+    #leaving = 0;
     /** Reading a Blob takes a moment, and what is sent after it must not overtake it. */
     #reading: Promise<void> | undefined;
 
-    constructor(...args: [url: string | URL, protocols?: string | Iterable<string>]) {
+    constructor(...args: unknown[]) {
       super();
       if (args.length < 1)
         throw new scope.TypeError("Failed to construct 'WebSocket': 1 argument required, but only 0 present.");
-      const [url, protocols = []] = args;
-      this.#url = checkUrl(url);
-      this.#protocols =
-        typeof protocols === 'object' && protocols ? Array.from(protocols, String) : [String(protocols)];
-      if (
-        !this.#protocols.every((each) => PROTOCOL.test(each)) ||
-        new Set(this.#protocols).size < this.#protocols.length
-      )
-        throw refuse("Failed to construct 'WebSocket': A subprotocol is invalid or duplicated.", 'SyntaxError');
+      this.#url = checkUrl(bridge, args[0]);
+      this.#protocols = checkProtocols(scope, args[1]);
       this.#id = bridge.listen((message) => {
-        if (message.type === 'live') this.#goLive(message.isWatched);
-        else if (message.type === 'open') this.#open(message.protocol);
+        const live = this.#live;
+        if (message.type === 'live') this.#goLive(message.isWatched, message.isHolding);
+        else if (message.type === 'open') this.#open(message);
+        else if (message.type === 'hold') live?.hold();
+        else if (message.type === 'pass') live?.pass(message.held, message.data);
         else if (message.type === 'data')
           this.#receive(typeof message.data === 'string' ? message.data : bridge.decode(message.data).buffer);
         else if (message.type === 'end') this.#end(message);
+        else if (live) live.release();
         else if (this.#state === CONNECTING) this.#goLive(false);
-        else if (!this.#native) this.#end({ code: 1001, reason: '', wasClean: true });
+        else this.#end({ code: 1001, reason: '', wasClean: true });
       });
       const isWebpackClient = WEBPACK_CLIENT.test(new Error().stack ?? '');
       // A socket that is closed at once, as under React's StrictMode, never reaches a server either.
       void Promise.resolve().then(() => {
         if (this.#state !== CONNECTING) return;
-        if (!bridge.isActive) return this.#goLive(false);
+        if (!bridge.isActive || bridge.isOffline) return this.#goLive(false);
         this.#isKnownToNode = true;
+        bridge.onSending();
         bridge.post({ type: 'connect', id: this.#id, url: this.#url, protocols: this.#protocols, isWebpackClient });
       });
     }
@@ -67,66 +66,78 @@ export function replaceWebSocket(bridge: Bridge): void {
     }
 
     get readyState(): number {
-      return this.#state === OPEN && this.#native?.readyState === CLOSING ? CLOSING : this.#state;
+      const live = this.#live;
+      return this.#state === OPEN && live?.native.readyState === CLOSING && !live.isHolding ? CLOSING : this.#state;
     }
 
     get protocol(): string {
-      return this.#protocol;
+      return this.#accepted?.protocol ?? '';
     }
 
     get extensions(): string {
-      return this.#native?.extensions ?? '';
+      return this.#accepted?.extensions ?? '';
     }
 
     get bufferedAmount(): number {
-      return this.#native?.bufferedAmount ?? 0;
+      return this.#unsent + (this.#live?.native.bufferedAmount ?? 0);
     }
 
     get binaryType(): BinaryType {
       return this.#binaryType;
     }
 
-    set binaryType(type: BinaryType) {
+    set binaryType(given: unknown) {
+      const type = String(given);
       if (type === 'blob' || type === 'arraybuffer') this.#binaryType = type;
     }
 
-    send(data: Data): void {
+    send(...args: unknown[]): void {
+      const failed = "Failed to execute 'send' on 'WebSocket':";
+      if (args.length < 1) throw new scope.TypeError(`${failed} 1 argument required, but only 0 present.`);
+      const content = contentOf(args[0]);
       if (this.#state === CONNECTING)
-        throw refuse("Failed to execute 'send' on 'WebSocket': Still in CONNECTING state.", 'InvalidStateError');
+        throw new scope.DOMException(`${failed} Still in CONNECTING state.`, 'InvalidStateError');
+      const size = sizeOf(content);
+      this.#unsent += size;
       if (this.#state !== OPEN) return;
-      this.#native?.send(data as string);
-      if (!this.#isKnownToNode || !bridge.isActive) return;
-      const content = contentOf(data);
-      const post = (read: string | Uint8Array) =>
+      bridge.onSending();
+      const go = (read: string | Uint8Array<ArrayBuffer>) => {
+        if (this.#live) {
+          this.#unsent -= size;
+          return this.#live.send(read);
+        }
         bridge.post({ type: 'sent', id: this.#id, data: bridge.encode(read) });
-      if (content instanceof Promise) this.#inTurn(() => content.then(post));
-      else if (!this.#reading) post(content);
-      else {
-        const copy = content.slice();
-        this.#inTurn(() => post(copy));
-      }
+        this.#flushSoon(size);
+      };
+      if (typeof content !== 'string' && 'size' in content)
+        this.#inTurn(async () => go(new Uint8Array(await content.arrayBuffer())));
+      else if (this.#reading) this.#inTurn(() => go(content));
+      else go(content);
     }
 
-    close(code?: number, reason?: string): void {
-      if (code !== undefined && Number(code) !== 1000 && !(code >= 3000 && code <= 4999)) {
-        const rule = `The close code must be either 1000, or between 3000 and 4999. ${code} is neither.`;
-        throw refuse(`Failed to execute 'close' on 'WebSocket': ${rule}`, 'InvalidAccessError');
-      }
-      if (new TextEncoder().encode(reason).length > 123)
-        throw refuse(
-          "Failed to execute 'close' on 'WebSocket': The close reason must not be greater than 123 UTF-8 bytes.",
-          'SyntaxError',
-        );
+    close(...args: unknown[]): void {
+      const { code, reason } = checkClose(scope, args[0], args[1]);
       if (this.#state >= CLOSING) return;
-      const closing =
-        this.#state === OPEN
-          ? { code: Number(code ?? (reason ? 1000 : 1005)), reason: String(reason ?? ''), wasClean: true }
-          : BROKEN;
+      const closing: Closing =
+        this.#state === OPEN ? { code: code ?? (reason ? 1000 : 1005), reason: reason ?? '', wasClean: true } : BROKEN;
       this.#state = CLOSING;
-      if (this.#reading) this.#inTurn(() => this.#reportEnd('page', closing));
-      else this.#reportEnd('page', closing);
-      if (this.#native) this.#native.close(code, reason);
-      else void bridge.nextTask().then(() => this.#end(closing));
+      const go = () => {
+        if (this.#live) return this.#live.close(code, reason, closing);
+        if (this.#isKnownToNode) bridge.post({ type: 'closed', id: this.#id, by: 'page', ...closing });
+        void bridge.nextTask().then(() => this.#end(this.#accepted?.closeReply ?? closing));
+      };
+      if (this.#reading) this.#inTurn(go);
+      else go();
+    }
+
+    #flushSoon(size: number): void {
+      if (this.#leaving === 0) void bridge.nextTask().then(() => this.#flush());
+      this.#leaving += size;
+    }
+
+    #flush(): void {
+      this.#unsent -= this.#leaving;
+      this.#leaving = 0;
     }
 
     #inTurn(work: () => void | Promise<void>): void {
@@ -137,107 +148,53 @@ export function replaceWebSocket(bridge: Bridge): void {
       this.#reading = reading;
     }
 
-    #reportEnd(by: 'page' | 'server', { code, reason, wasClean }: Closing): void {
-      if (this.#isKnownToNode) bridge.post({ type: 'closed', id: this.#id, by, code, reason, wasClean });
-      this.#isKnownToNode = false;
-    }
-
-    #goLive(isWatched: boolean): void {
-      if (this.#state !== CONNECTING || this.#native) return;
-      this.#isKnownToNode = isWatched;
-      const id = this.#id;
+    #goLive(isWatched: boolean, isHolding = false): void {
+      if (this.#state !== CONNECTING || this.#live) return;
+      if (bridge.isOffline) return void bridge.nextTask().then(() => this.#end(BROKEN));
       try {
-        this.#native = new Native(this.#url, this.#protocols);
+        this.#live = new LiveSocket(bridge, new Native(this.#url, this.#protocols), this.#id, isWatched, {
+          open: (acceptance) => this.#open(acceptance),
+          receive: (data) => this.#receive(data),
+          end: (closing) => this.#end(closing),
+        });
+        if (isHolding) this.#live.hold();
       } catch {
-        this.#reportEnd('server', BROKEN);
-        return this.#end(BROKEN);
+        if (isWatched) bridge.post({ type: 'closed', id: this.#id, by: 'server', ...BROKEN });
+        this.#end(BROKEN);
       }
-      const native = Object.assign(this.#native, { binaryType: 'arraybuffer' });
-      native.onopen = () => {
-        if (this.#isKnownToNode) bridge.post({ type: 'opened', id, protocol: native.protocol });
-        this.#open(native.protocol);
-      };
-      native.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) => {
-        const encoded = (): Payload => bridge.encode(typeof data === 'string' ? data : new Uint8Array(data));
-        if (this.#isKnownToNode && bridge.isActive) bridge.post({ type: 'received', id, data: encoded() });
-        this.#receive(data);
-      };
-      let hasFailed = false;
-      native.onerror = () => (hasFailed = true);
-      native.onclose = (event) => {
-        this.#reportEnd('server', event);
-        this.#end(event, hasFailed);
-      };
     }
 
-    #open(protocol: string): void {
+    #open(acceptance: Acceptance): void {
       if (this.#state !== CONNECTING) return;
-      [this.#state, this.#protocol] = [OPEN, protocol];
+      [this.#state, this.#accepted] = [OPEN, acceptance];
       this.dispatchEvent(new scope.Event('open'));
     }
 
     #receive(content: string | ArrayBuffer): void {
       if (this.#state !== OPEN) return;
+      this.#flush();
       const data = typeof content !== 'string' && this.#binaryType === 'blob' ? new scope.Blob([content]) : content;
       this.dispatchEvent(new scope.MessageEvent('message', { data, origin: new URL(this.#url).origin }));
     }
 
-    #end({ code, reason, wasClean }: Closing, hasFailed = !wasClean): void {
+    #end({ code, reason, wasClean, events = this.#usualEvents(wasClean) }: Closing): void {
       if (this.#state === CLOSED) return;
       this.#state = CLOSED;
-      this.#isKnownToNode = false;
+      this.#flush();
       bridge.forget(this.#id);
-      this.#native?.close();
-      if (hasFailed) this.dispatchEvent(new scope.Event('error'));
-      this.dispatchEvent(new scope.CloseEvent('close', { code, reason, wasClean }));
+      this.#live?.release();
+      this.#live?.native.close();
+      if (events.includes('error')) this.dispatchEvent(new scope.Event('error'));
+      if (events.includes('close')) this.dispatchEvent(new scope.CloseEvent('close', { code, reason, wasClean }));
+    }
+
+    /** A handshake that fails is an error. A connection that drops later is none. */
+    #usualEvents(wasClean: boolean): EndEvent[] {
+      return wasClean || this.#accepted ? ['close'] : ['error', 'close'];
     }
   }
 
-  for (const type of EVENTS) {
-    Object.defineProperty(Socket.prototype, `on${type}`, {
-      configurable: true,
-      get(this: Socket) {
-        return handlers.get(this)?.get(type)?.handler ?? null;
-      },
-      set(this: Socket, handler: Handler) {
-        const own = handlers.get(this) ?? handlers.set(this, new Map()).get(this)!;
-        if (!own.has(type)) this.addEventListener(type, (event) => own.get(type)!.handler?.call(this, event));
-        own.set(type, { handler: typeof handler === 'function' ? handler : null });
-      },
-    });
-  }
-
-  function checkUrl(given: string | URL): string {
-    const invalid = (why: string, name = 'SyntaxError') => refuse(`Failed to construct 'WebSocket': ${why}`, name);
-    let url: URL;
-    try {
-      url = bridge.resolve(given);
-    } catch {
-      throw invalid(`The URL '${String(given)}' is invalid.`);
-    }
-    const href = url.href.replace(/^http/, 'ws');
-    if (!/^wss?:/.test(href)) throw invalid("The URL's scheme must be either 'http', 'https', 'ws', or 'wss'.");
-    if (href.includes('#')) throw invalid('The URL contains a fragment identifier.');
-    const isLocal = /^(127\.[\d.]+|(.*\.)?localhost|\[::1\])$/.test(url.hostname);
-    if (scope.location.protocol === 'https:' && href.startsWith('ws:') && !isLocal)
-      throw invalid(
-        'An insecure WebSocket connection may not be initiated from a page loaded over HTTPS.',
-        'SecurityError',
-      );
-    return href;
-  }
-
-  if (!Native) return;
+  addHandlerProperties(Socket.prototype, ['open', 'message', 'error', 'close']);
   disguise(Socket, Native);
   bridge.replace(scope, 'WebSocket', () => Socket as unknown as typeof WebSocket);
-}
-
-/** By tag, since the data may come from another frame. */
-function contentOf(data: Data): string | Uint8Array | Promise<Uint8Array> {
-  const tag = Object.prototype.toString.call(data);
-  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  if (tag === '[object ArrayBuffer]') return new Uint8Array(data as ArrayBuffer);
-  if (tag === '[object Blob]' || tag === '[object File]')
-    return (data as Blob).arrayBuffer().then((bytes) => new Uint8Array(bytes));
-  return String(data);
 }

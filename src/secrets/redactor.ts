@@ -117,7 +117,8 @@ export class Redactor {
 
   socket(log: SocketLog, request: HttpRequest): SocketLog {
     const closing = log.closing && { ...log.closing, reason: this.text(log.closing.reason) };
-    return { ...log, messages: this.messages(log.messages, request), closing };
+    const closeReply = log.closeReply && { ...log.closeReply, reason: this.text(log.closeReply.reason) };
+    return { ...log, messages: this.messages(log.messages, request), closing, closeReply };
   }
 
   /** For messages: any text, with the URLs in it read as URLs. */

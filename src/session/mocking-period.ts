@@ -110,7 +110,7 @@ export class MockingPeriod implements TrafficContext {
       origins,
       follows: followsValues,
       isCausal,
-      clockOffset: () => this.clockOffset,
+      clockOffset: () => this.pages.clock.offsetOr(this.clockOffset),
       wasGivenElsewhere: (value) => this.log.unrecorded.wasGiven(value),
     };
   }
@@ -172,7 +172,9 @@ export class MockingPeriod implements TrafficContext {
       this.settings.isRecordedType(resourceType) &&
       this.polly.recordings.some(({ openPlayer }) => openPlayer?.has(request, this.polly.fieldReader));
     let isExcused: boolean | undefined;
-    return () => (isExcused ??= this.rules.responseChanges.length > 0 || this.log.exchanges.some(isMocked));
+    return () =>
+      (isExcused ??=
+        this.rules.responseChanges.length + this.rules.messageChanges.length > 0 || this.log.exchanges.some(isMocked));
   }
 
   blame(fault: Explanation): void {

@@ -6,7 +6,6 @@ import { resolveSettings, type Settings } from '../options/settings';
 import type { Mode } from '../polly/options';
 import { isHotReload } from '../protocols/hot-reload';
 import { EnteredSecrets } from '../secrets/entered';
-import { warnOfEscapedSocket } from '../traffic/connections/escapes';
 import { PageSocket } from '../traffic/connections/page-socket';
 import { Pages } from '../traffic/connections/pages';
 import type { CookieSource, PausedRequest } from '../transports/transport';
@@ -39,12 +38,12 @@ export class Session {
   readonly #pages: Pages = new Pages({
     clockOffset: () => this.#period?.clockOffset ?? 0,
     onSocket: (connect, line) => {
-      const pass = () => Promise.resolve(this.#pages.goLive(line, connect.url, false));
+      const pass = () => Promise.resolve(this.#pages.goLive(line, connect.url));
       if (isHotReload(connect)) void pass();
       else this.#onRequest(new PageSocket(connect, line, pass), this.#transports.all);
     },
     onPassword: (field, value) => this.entered.noteTyped(field, value),
-    onEscapedSocket: (url) => this.#period && warnOfEscapedSocket(url, this.#period),
+    context: () => this.#period,
     onUnreachable: (what) => {
       if (this.#period?.clockOffset)
         this.scenario.warnOnce(
@@ -151,7 +150,7 @@ export class Session {
       if (this.#period) this.#period.isUnsaved = !save;
       await this.#period?.conclude();
       this.rules.lift();
-      await this.#stop('all');
+      await this.#stop('all', this.host.endsOnStop && this.scenario.name === undefined);
     });
     if (!this.host.endsOnStop) return;
     this.#hasEnded ||= this.scenario.name === undefined;
@@ -197,7 +196,7 @@ export class Session {
   endScenario(): Promise<void> {
     return this.#inTurn(async () => {
       this.#hasEnded = true;
-      await this.#stop('recorded');
+      await this.#stop('recorded', true);
     });
   }
 
@@ -298,12 +297,13 @@ export class Session {
     return periods.some(({ hasCaptures }) => hasCaptures) ? this.#transports.all.cookies() : [];
   }
 
-  async #stop(awaited: 'recorded' | 'all'): Promise<void> {
+  async #stop(awaited: 'recorded' | 'all', endsScenario = false): Promise<void> {
     const period = this.#period;
     if (!period) return;
     await this.#settle(period, awaited);
     const periods = [...this.#withSockets.splice(0), period];
     const jar = await this.#jarFor(periods);
+    if (endsScenario) await this.#pages.leave();
     period.end();
     this.#period = undefined;
     this.scenario.stoppedMocks.push(...this.rules.mocks.all);

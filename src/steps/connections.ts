@@ -10,7 +10,9 @@ import { Matcher } from '../matching/matcher';
 import { messageDifferences, parseMessage } from '../matching/message';
 import type { SeenMessage } from '../matching/types';
 import { encodeMessage } from '../mocks/encode-body';
+import type { RuleBook } from '../mocks/rule-book';
 import { closingOf } from '../mocks/socket-mock';
+import type { Closing } from '../page/protocol';
 import { Wire } from '../protocols/wire';
 import type { Session } from '../session/session';
 import type { Controls } from '../traffic/connections/connection';
@@ -164,12 +166,20 @@ export function pushMessage(session: Session, spec: unknown, message: unknown): 
   return new Connections(session, 'pushMessage', spec).steer((controls) => controls.push(message));
 }
 
+export async function modifyMessage(session: Session, rule: RuleBook['messageChanges'][number]): Promise<void> {
+  await session.declare(({ rules }) => rules.messageChanges.push(rule));
+  const open = session.scenario.log.connections.filter(({ view }) => rule.matcher.matchConnection(view));
+  await within(BUSY_PAGE_MS, Promise.all(open.flatMap(({ connection }) => connection!.holdMessages?.() ?? [])));
+}
+
 export function closeConnection(session: Session, spec: unknown, options: unknown): Promise<void> {
   const { code, reason, abort = false } = checkKeys('The options object', options ?? {}, ['code', 'reason', 'abort']);
   if (typeof abort !== 'boolean') refuse('abort', 'true or false', abort);
   if (abort && (code !== undefined || reason !== undefined))
     throw new TypeError('A connection that is broken off has no code or reason. Give abort, or those.');
-  const closing = abort ? BROKEN_OFF : closingOf(code, reason);
+  // The browser fires no `error` for a connection that drops, but suites with the first defaults may wait for one.
+  const events: Closing['events'] = session.settings.onDeviation === 'fail' ? undefined : ['error', 'close'];
+  const closing = abort ? { ...BROKEN_OFF, events } : closingOf(code, reason);
   return new Connections(session, 'closeConnection', spec).steer((controls) => controls.close(closing));
 }
 

@@ -7,15 +7,24 @@ import type { RequestSpec, SeenMessage, SeenRequest, SeenResponse } from '../mat
 import { parseShorthand, responseBehaviour, sequenceBehaviour } from '../mocks/behaviours';
 import { requestChangerOf, responseChangerOf } from '../mocks/changes';
 import type { MockBehaviour, Rule } from '../mocks/mock';
-import type { Reply, ReplyBody, RequestChanges, ResponseChanges, SocketHandler, WhenExhausted } from '../mocks/types';
+import type {
+  MessageChange,
+  Reply,
+  ReplyBody,
+  RequestChanges,
+  ResponseChanges,
+  SocketHandler,
+  WhenExhausted,
+} from '../mocks/types';
 import type { GraphQLMockOptions, OpenApiMockOptions } from '../schemas/types';
 import { releaseRequests, removeMocks, resendRequest } from './actions';
 import { dontSeeRequest, grabRequest, grabRequests, seeAllMocksUsed, seeRequest } from './assertions';
 import type { ConfigWithMode } from '../options/types';
 import type { Mode } from '../polly/options';
 import type { Session } from '../session/session';
+import { messageChangerOf } from '../mocks/message-changes';
 import { socketBehaviour } from '../mocks/socket-mock';
-import { closeConnection, dontSeeMessage, grabMessages, pushMessage, seeMessage } from './connections';
+import { closeConnection, dontSeeMessage, grabMessages, modifyMessage, pushMessage, seeMessage } from './connections';
 
 /** The steps, defined once for CodeceptJS, WebdriverIO and `attach`. docs/steps.md is made from these comments. */
 export class Steps {
@@ -289,6 +298,21 @@ export class Steps {
       const rule = { ...this._rule(request), change: responseChangerOf(changes, session.host.root()) };
       return session.declare(({ rules }) => rules.responseChanges.push(rule));
     });
+  }
+
+  /**
+   * Lets a function replace each message of a live, replayed or mocked WebSocket, in either direction. It returns the new
+   * message, `null` to drop it, or nothing to leave it. Recordings keep what the server sent and got.
+   *
+   * ```js
+   * I.modifyMessage('/live', ({ from, data }) => (from === 'server' ? { ...data, price: 0 } : data));
+   * I.modifyMessage('/live', ({ data }) => (data.type === 'typing' ? null : data));
+   * ```
+   */
+  modifyMessage(request: RequestSpec, change: MessageChange): Promise<void> {
+    return this._step((session) =>
+      modifyMessage(session, { ...this._rule(request), change: messageChangerOf(change) }),
+    );
   }
 
   /**

@@ -157,7 +157,7 @@ function isReadForIds(resourceType: string, { polly, settings }: TrafficContext)
 function startCapture(
   passage: Passage,
   delivery: Delivery,
-  { clockOffset, preflights, hasConcluded }: TrafficContext,
+  { clockOffset, pages, preflights, hasConcluded }: TrafficContext,
 ): void {
   delivery.capture = {
     request: passage.request,
@@ -170,6 +170,7 @@ function startCapture(
     keepsFailures: passage.config.recordFailedRequests!,
     beforePersist: passage.listeners?.beforePersist,
   };
+  pages.clock.stamp(delivery.capture, delivery.exchange.request.url);
   passage.recording().captures.push(delivery.capture);
 }
 

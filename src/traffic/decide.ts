@@ -94,7 +94,8 @@ async function decideOn(
   const record: Outcome = { kind: isRouterPrefetch(request) ? 'declined prefetch' : 'record', passage };
   if (polly.mode === 'record') return record;
   if (isReplay && passage.listeners) await passage.recording().unseal(passage.listeners.beforeReplay);
-  const playback = isReplay ? takePlayback(passage) : undefined;
+  const take = () => takePlayback(passage);
+  const playback = isReplay ? (take() ?? (await context.pages.clock.tryOthers(context.clockOffset, take))) : undefined;
   if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };
   if (isReplay && !view.isSocket && passage.reader().isIgnored?.(request))

@@ -1,4 +1,6 @@
 import { ignore } from '../base/waiting';
+import { lentSessions, type LendingPage } from './cdp/lent-sessions';
+import { playwrightTabs, puppeteerTabs, type Connection, type InitScripts } from './cdp/new-tabs';
 import { channelOver, type Channel, type Emitter } from './channel';
 import type { OpenTransport } from './transport';
 
@@ -6,16 +8,19 @@ import type { OpenTransport } from './transport';
 interface CdpSession extends Emitter {
   send(method: string, params?: object): Promise<unknown>;
   detach(): Promise<void>;
+  connection?(): Connection | undefined;
 }
 
 export interface PuppeteerBrowser {
   protocol?: string;
   version(): Promise<string>;
+  pages?(): Promise<LendingPage[]>;
+  isNetworkEnabled?(): boolean;
   connection?: BidiConnection;
   target(): { createCDPSession(): Promise<CdpSession> };
 }
 
-export interface PuppeteerPage {
+export interface PuppeteerPage extends LendingPage {
   browser(): PuppeteerBrowser;
   browserContext(): { id?: string };
   createCDPSession(): Promise<CdpSession>;
@@ -23,9 +28,10 @@ export interface PuppeteerPage {
 
 export interface PlaywrightBrowser {
   newBrowserCDPSession(): Promise<CdpSession>;
+  contexts(): InitScripts[];
 }
 
-export interface PlaywrightContext {
+export interface PlaywrightContext extends InitScripts {
   browser(): PlaywrightBrowser | null;
   pages(): unknown[];
   newCDPSession(page: unknown): Promise<CdpSession>;
@@ -56,13 +62,26 @@ export function puppeteerTransport(browser: PuppeteerBrowser, page?: PuppeteerPa
       });
     }
     const contextId = page && (await contextIdOf(await page.createCDPSession()));
-    return cdp().openCdp(cdpChannel(await browser.target().createCDPSession()), listener, contextId);
+    const lenders =
+      browser.isNetworkEnabled?.() === false ? undefined : page ? Promise.resolve([page]) : browser.pages?.();
+    const lent = await lentSessions(lenders);
+    const session = await browser.target().createCDPSession();
+    const all = session.connection?.();
+    const channel = cdpChannel(session);
+    return cdp().openCdp(channel, listener, {
+      contextId,
+      lent,
+      newTabs: all && puppeteerTabs(channel, all, contextId),
+    });
   };
 }
 
 /** For Chromium. Other browsers have no CDP, and their contexts are covered one by one. */
 export function playwrightBrowserTransport(browser: PlaywrightBrowser): OpenTransport {
-  return async (listener) => cdp().openCdp(cdpChannel(await browser.newBrowserCDPSession()), listener);
+  return async (listener) =>
+    cdp().openCdp(cdpChannel(await browser.newBrowserCDPSession()), listener, {
+      newTabs: playwrightTabs(() => browser.contexts()),
+    });
 }
 
 export function playwrightContextTransport(context: PlaywrightContext): OpenTransport {
@@ -72,7 +91,7 @@ export function playwrightContextTransport(context: PlaywrightContext): OpenTran
     if (!session)
       return (require('./route/transport') as typeof import('./route/transport')).openRoute(context as never, listener);
     const contextId = await contextIdOf(await context.newCDPSession(page));
-    return cdp().openCdp(cdpChannel(session), listener, contextId);
+    return cdp().openCdp(cdpChannel(session), listener, { contextId, newTabs: playwrightTabs(() => [context]) });
   };
 }
 

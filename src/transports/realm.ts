@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { deferred, ignore, type Deferred } from '../base/waiting';
+import { deferred, ignore, within, type Deferred } from '../base/waiting';
 import type { PageSettings, Reader, ToPage } from '../page/protocol';
+import { BUSY_PAGE_MS } from './transport';
 
 /** The code of src/page, as one browser connection installs it. */
 export class PageScript {
@@ -21,15 +22,31 @@ export class PageScript {
 /** A batch stays well below what one protocol message may hold. */
 const BATCH_CHARACTERS = 4 * 1024 * 1024;
 
+/** What the browser does for a realm's sockets. */
+export interface RealmHost {
+  /** `cookies` are `Set-Cookie` lines. */
+  storeCookies(url: string, cookies: string[]): Promise<unknown>;
+  /** Where sockets are stopped below the page, lets those to this URL through. */
+  admitSocket?(url: string): Promise<unknown> | undefined;
+}
+
 /** A window or a worker that runs our code. */
 export class Realm {
   readonly #queue: { message: ToPage; answer: Deferred<Reader | undefined> }[] = [];
+  readonly #preparing: Promise<unknown>[] = [];
   #isSending = false;
 
   constructor(
     private readonly script: PageScript,
     private readonly evaluate: (expression: string) => Promise<unknown>,
+    private readonly host: RealmHost,
   ) {}
+
+  /** Whatever is posted from now on waits for this work. */
+  prepare(work: (host: RealmHost) => Promise<unknown> | undefined): void {
+    const working = work(this.host);
+    if (working) this.#preparing.push(within(BUSY_PAGE_MS, working.catch(ignore)));
+  }
 
   /** Resolves once the page has dealt with it, or has gone. Messages keep their order, and travel in batches. */
   post(message: ToPage): Promise<Reader | undefined> {
@@ -42,6 +59,7 @@ export class Realm {
 
   async #flush(): Promise<void> {
     while (this.#queue.length > 0) {
+      while (this.#preparing.length > 0) await this.#preparing.shift();
       let size = 0;
       const tooMany = this.#queue.findIndex(
         ({ message }, index) => (size += sizeOf(message)) > BATCH_CHARACTERS && index > 0,

@@ -1,5 +1,6 @@
 import type { BrowserCookie } from '../http/cookies';
 import type { AbortReason, HttpRequest, HttpResponse, ResponseHead } from '../http/message';
+import type { EscapeListener } from './escapes';
 import type { Realm } from './realm';
 
 /**
@@ -43,13 +44,11 @@ export interface PausedRequest {
 }
 
 /** Hears from our code in pages and workers. */
-export interface PageListener {
+export interface PageListener extends EscapeListener {
   /** Milliseconds that the pages' clock is to be ahead. */
   clockOffset(): number;
   onPageMessage(realm: Realm, text: string): void;
   onRealmGone(realm: Realm): void;
-  /** The browser itself has opened a WebSocket: because we told it to, or behind our back. */
-  onNativeSocket(url: string): void;
   /** Something that our code cannot get into, named as in "a worker". */
   onUnreachable(what: string): void;
 }

@@ -191,3 +191,44 @@ scenario('live chunked JSON reaches the page as it arrives, while recording too'
   });
   assert.deepEqual([live, replayed], ['[1,2]', '[1,2]']);
 });
+
+for (const [what, first] of [
+  ['only its head', ''],
+  ['half of its JSON', ' {"news":'],
+]) {
+  scenario(`an XHR long poll that had ${what} when recording ended stays open in replay`, async ({ I }) => {
+    streaming('application/json', first || ' ');
+    const poll = (url) => {
+      const xhr = (window.poll = new XMLHttpRequest());
+      xhr.open('GET', url);
+      xhr.send();
+      return null;
+    };
+    I.startMocking('poll', recording());
+    await I.inPage(poll, `${api.url}/stream`);
+    await I.inPage(
+      () =>
+        new Promise((resolve) => (window.poll.readyState > 1 ? resolve() : (window.poll.onprogress = () => resolve()))),
+    );
+    await I.stopMocking();
+    await I.inPage(() => window.poll.abort());
+    // As if the poll had been open for long: one that has only just begun is saved as unanswered.
+    editLog(harFiles()[0], (log) => {
+      const [entry] = (log.entries = [...log.entries, ...(log._unanswered ?? [])]);
+      const headers = Object.entries({ 'content-type': 'application/json', 'access-control-allow-origin': '*' });
+      log._unanswered = entry._unanswered = undefined;
+      entry.response = {
+        status: 200,
+        headers: headers.map(([name, value]) => ({ name, value })),
+        content: { text: first },
+      };
+      entry._stream = { pieces: first && `${first.length}@${entry._answeredAt}`, end: 'open', endAt: 5000 };
+    });
+    I.startMocking('poll', replaying());
+    await I.inPage(poll, `${api.url}/stream`);
+    I.seeRequest(`${api.url}/stream`, { times: 2 });
+    await I.flushMocking();
+    assert.equal((await I.grabRequests(`${api.url}/stream`)).at(-1).response, undefined);
+    assert.equal(await I.inPage(() => window.poll.readyState), 1);
+  });
+}

@@ -179,6 +179,30 @@ needing("Resending with the browser's Basic credentials")(
   },
 );
 
+(driver === 'puppeteer' ? Scenario : xScenario)(
+  'resendRequest keeps the credentials of page.authenticate',
+  async ({ I }) => {
+    // The browser remembers credentials for an origin, so this one is the scenario's own.
+    const url = `http://localhost:${api.port}/guarded/data`;
+    api.on('/guarded/data', ({ headers }) =>
+      headers.authorization
+        ? { body: 'in' }
+        : { status: 401, headers: { 'www-authenticate': 'Basic realm="guarded"' } },
+    );
+    const { page } = container.helpers('Puppeteer');
+    await page.authenticate({ username: 'ada', password: 'lovelace' });
+    try {
+      await page.goto(new URL(url).origin);
+      I.startMocking();
+      assert.equal(await I.fetchText(url), 'in');
+      await I.flushMocking();
+      assert.equal((await I.resendRequest(url)).body, 'in');
+    } finally {
+      await page.authenticate(null);
+    }
+  },
+);
+
 Scenario("an entry sealed as in Polly's docs replays", async ({ I }) => {
   const seal = (part) => Buffer.from(JSON.stringify(part)).toString('hex');
   const open = (part) => JSON.parse(Buffer.from(part, 'hex'));

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { editLog } from '../support/files.js';
+import { container } from 'codeceptjs';
+import { editLog, tempFolder } from '../support/files.js';
 import { connectionScenario as scenario, next, openSocket, send } from './support/connections.js';
-import { api, feature, harFiles, postJson, recordThenReplay, recording, replaying } from './support/world.js';
+import { api, driver, feature, harFiles, postJson, recordThenReplay, recording, replaying } from './support/world.js';
 
 feature('Replayed sockets');
 
@@ -111,6 +112,40 @@ scenario('an unrecorded socket is a miss, and does not go to the backend', async
   assert.equal(api.hits.length, 1);
   await I.stopMocking();
 })?.throws(/No recorded [^]*\/chats[^]*closest.*\/chat\b/);
+
+scenario(
+  'modifyMessage changes a replayed socket as it did the live one, and the file has the server’s side',
+  async ({ I }) => {
+    const { live, replayed } = await recordThenReplay(I, async () => {
+      await I.modifyMessage(chat().url, ({ from, data }) => (from === 'page' ? data.toUpperCase() : `${data}!`));
+      await I.inPage(openSocket, chat());
+      return say(I, 'hello');
+    });
+    assert.deepEqual([live, replayed], ['live HELLO!', 'live HELLO!']);
+    assert.deepEqual(
+      JSON.parse(saved()).log.entries[0]._webSocketMessages.map(({ data }) => data),
+      ['HELLO', 'live HELLO'],
+    );
+  },
+);
+
+(driver === 'playwright' ? Scenario : xScenario)(
+  "mockFromHar serves the socket frames in Playwright's .zip",
+  async ({ I }) => {
+    const file = `${tempFolder()}/chat.zip`;
+    const context = await container.helpers('Playwright').browser.newContext({ recordHar: { path: file } });
+    const page = await context.newPage();
+    await page.goto(api.url);
+    await page.evaluate(openSocket, chat());
+    await page.evaluate(send, 'hello');
+    await page.evaluate(next);
+    await context.close();
+    I.mockFromHar(file);
+    await I.inPage(openSocket, chat());
+    assert.equal(await say(I, 'hello'), 'live hello');
+    assert.equal(api.hitsOn('/chat').length, 1);
+  },
+);
 
 const STAYS_LIVE = {
   allow: () => [{ allow: `${api.url}/chat` }, chat()],

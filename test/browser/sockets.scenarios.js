@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { html, script } from '../support/server.js';
 import { connectionScenario as scenario, next, openSocket, send, workerScenario } from './support/connections.js';
-import { api, app, feature, lacks } from './support/world.js';
+import { api, app, driver, feature, lacks } from './support/world.js';
 
 feature('Mocked sockets');
 
@@ -94,6 +94,47 @@ scenario('abort breaks a socket off', async ({ I }) => {
   assert.deepEqual(await I.inPage(next, 2), ['error', 'close 1006']);
 });
 
+scenario('under defaults: 2 an aborted socket fires no error, as the browser’s does not', async ({ I }) => {
+  I.startMocking('abort', { defaults: 2 });
+  I.mockSocket('/chat');
+  await I.inPage(openSocket, { url: '/chat' });
+  I.closeConnection('/chat', { abort: true });
+  assert.equal(await I.inPage(next), 'close 1006');
+});
+
+scenario('modifyMessage rewrites and drops the frames of a live socket that is open, in order', async ({ I }) => {
+  const got = [];
+  api.onSocket('/chat', (socket) =>
+    socket.on('message', (text) => {
+      got.push(String(text));
+      socket.send(`{"id": 709101314839936238, "echo": "${text}"}`);
+      if (got.length === 2) socket.close(4000);
+    }),
+  );
+  I.startMocking();
+  await I.inPage(openSocket, { url: `${api.socketUrl}/chat` });
+  I.modifyMessage(`${api.url}/chat`, async ({ from, data }) => {
+    if (from === 'server') return data.echo === 'kept' ? data : { ...data, echo: 'changed' };
+    if (data === 'slow') return new Promise((resolve) => setImmediate(resolve, 'SLOW'));
+    return data === 'dropped' ? null : undefined;
+  });
+  await I.inPage(() => ['slow', 'dropped', 'kept'].forEach((text) => window.socket.send(text)));
+  assert.deepEqual(await I.inPage(next, 3), [
+    '{"id":709101314839936238,"echo":"changed"}',
+    '{"id": 709101314839936238, "echo": "kept"}',
+    'close 4000',
+  ]);
+  assert.deepEqual(got, ['SLOW', 'kept']);
+});
+
+scenario('a modifyMessage that throws fails the scenario', async ({ I }) => {
+  I.modifyMessage(`${api.url}/chat`, ({ data }) => data.no.such);
+  await I.inPage(openSocket, { url: `${api.socketUrl}/chat` });
+  await I.inPage(send, 'hello');
+  await I.inPage(next);
+  await I.stopMocking();
+})?.throws(/reading 'such'/);
+
 scenario('a message that was not sent names the closest one', async ({ I }) => {
   I.mockSocket('/chat', echo);
   await I.inPage(openSocket, { url: '/chat' });
@@ -142,6 +183,27 @@ const PLACES = {
     (url) => void (window.tab = open(url)),
     () => `${app.url}/child`,
   ],
+  'a new tab with no opener': [
+    // Only Puppeteer and Playwright can hold such a tab back until our script is in it.
+    ['puppeteer', 'playwright', 'firefox'].includes(driver) ? scenario : xScenario,
+    (url) => void open(url, '_blank', 'noopener'),
+    () => `${app.url}/child?closes`,
+  ],
+  'a data: worker': [
+    workerScenario,
+    (code) => void (window.worker = new Worker(`data:text/javascript,${encodeURIComponent(code)}`)),
+    (code) => code,
+  ],
+  'a shared worker made from a Blob': [
+    workerScenario,
+    (code) => void (window.worker = new SharedWorker(URL.createObjectURL(new Blob([code])))),
+    (code) => code,
+  ],
+  'a service worker': [
+    workerScenario,
+    async (url) => void (window.registration = await navigator.serviceWorker.register(url, { scope: '/nowhere/' })),
+    () => '/child.js',
+  ],
   'a worker': [workerScenario, (url) => void (window.worker = new Worker(url)), () => '/child.js'],
   'a module worker': [
     workerScenario,
@@ -158,12 +220,13 @@ const PLACES = {
 for (const [place, [placeScenario, start, argument]] of Object.entries(PLACES)) {
   placeScenario(`a socket that ${place} opens at once is mocked`, async ({ I }) => {
     const code = `const socket = new WebSocket('${api.socketUrl}/chat'); socket.onmessage = ({ data }) => socket.send('got ' + data);`;
-    app.on('/child', html(`<script>${code}</script>`));
+    app.on('/child', html(`<script>${code} if (location.search) socket.onclose = () => close();</script>`));
     app.on('/child.js', script(code));
     I.mockSocket(`${api.url}/chat`, greet);
     await I.inPage(start, argument(code));
     await I.seeMessage(`${api.url}/chat`, 'got mocked');
-    await I.inPage(() => window.tab?.close());
+    await I.closeConnection(`${api.url}/chat`);
+    await I.inPage(async () => void (window.tab?.close(), await window.registration?.unregister()));
     assert.equal(api.hits.length, 0);
   });
 }

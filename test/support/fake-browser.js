@@ -92,6 +92,7 @@ export function fakeBrowser({
     const toPayload = (data) => (Buffer.isBuffer(data) ? { base64: data.toString('base64') } : data);
     let isLive = false;
     const realm = {
+      prepare() {},
       async post({ type, data, code }) {
         isLive ||= type === 'live';
         if (type === 'live') tell({ type: 'opened', protocol: protocols[0] ?? '' });

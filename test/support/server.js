@@ -9,7 +9,11 @@ export class TestServer {
   #handlers = new Map();
   #waiters = [];
   #socketHandlers = new Map();
-  #sockets = new WebSocketServer({ noServer: true });
+  #handshakes = new Map();
+  #sockets = new WebSocketServer({ noServer: true }).on('headers', (lines, { url }) =>
+    lines.push(...(this.#handshakes.get(url)?.headers ?? [])),
+  );
+  #compressing = new WebSocketServer({ noServer: true, perMessageDeflate: true });
 
   constructor(create = (listener) => http.createServer(listener), scheme = 'http') {
     this.scheme = scheme;
@@ -36,7 +40,8 @@ export class TestServer {
     this.hits = [];
     this.#handlers.clear();
     this.#socketHandlers.clear();
-    for (const socket of this.#sockets.clients) socket.terminate();
+    this.#handshakes.clear();
+    for (const socket of [...this.#sockets.clients, ...this.#compressing.clients]) socket.terminate();
     if (!this.server.listening) await this.start();
   }
 
@@ -48,6 +53,11 @@ export class TestServer {
   /** `handler` gets each WebSocket at the path. With none, the socket echoes texts as `live <text>`. */
   onSocket(path, handler) {
     this.#socketHandlers.set(path, handler);
+  }
+
+  /** `answer` is `{ refuses }`, `{ compresses }` or `{ headers }`, a list of lines. */
+  onHandshake(url, answer) {
+    this.#handshakes.set(url, answer);
   }
 
   hitsOn(path) {
@@ -65,7 +75,14 @@ export class TestServer {
     for (const wake of this.#waiters.splice(0)) wake();
     const echo = (socket) => socket.on('message', (text) => socket.send(`live ${text}`));
     connection.unref();
-    this.#sockets.handleUpgrade(request, connection, head, this.#socketHandlers.get(hit.path) ?? echo);
+    const { refuses, compresses } = this.#handshakes.get(url) ?? {};
+    if (refuses) return connection.end('HTTP/1.1 403 Forbidden\r\ncontent-length: 0\r\n\r\n');
+    (compresses ? this.#compressing : this.#sockets).handleUpgrade(
+      request,
+      connection,
+      head,
+      this.#socketHandlers.get(hit.path) ?? echo,
+    );
   }
 
   async #handle(request, response) {

@@ -21,17 +21,19 @@ export class MessageList {
   #bytes = 0;
 
   /** `data` is undefined for a message that was too large to be passed on. */
-  add(from: Side, data: string | Buffer | undefined): void {
+  add(from: Side, data: string | Buffer | undefined, clockJump?: number): void {
     this.#bytes += data?.length ?? 0;
     if (data === undefined) this.incomplete ??= MESSAGE_TOO_LARGE;
     else if (this.messages.length >= LIMITS.connectionMessages || this.#bytes > LIMITS.bodyBytes)
       this.incomplete ??= TOO_MANY;
-    if (!this.incomplete) this.messages.push({ from, data: data!, at: moment() });
+    if (!this.incomplete) this.messages.push({ from, data: data!, at: moment(), ...(clockJump && { clockJump }) });
   }
 }
 
 /** A WebSocket or a streamed response: what it has carried, and while it is open and within reach, how to steer it. */
 export class Connection extends MessageList {
+  /** For a live socket that has not ended: makes the page hand each message over before it goes on. */
+  holdMessages: (() => Promise<unknown>) | undefined;
   #controls: Controls | undefined;
 
   constructor(private readonly onChange: () => void) {

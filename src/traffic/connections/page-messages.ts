@@ -9,10 +9,17 @@ const number: Check = (value) => Number.isSafeInteger(value);
 const boolean: Check = (value) => typeof value === 'boolean';
 const data: Check = (value) => text(value) || (isRecord(value) && (text(value.base64) || number(value.bytes)));
 const isLine: Check = (value) => text(value) && !/[\0\r\n]/.test(value as string);
+const optional =
+  (check: Check): Check =>
+  (value) =>
+    value === undefined || check(value);
+const events: Check = (value) => Array.isArray(value) && value.every((each) => each === 'error' || each === 'close');
+const closing = { id: number, code: number, reason: text, wasClean: boolean, events: optional(events) };
 
 const SHAPES: Record<FromPage['type'], Record<string, Check>> = {
   hello: {},
   worker: {},
+  time: { now: optional(number), url: optional(text) },
   password: { field: text, value: (value) => text(value) && (value as string).length <= 4096 },
   connect: {
     id: number,
@@ -20,16 +27,11 @@ const SHAPES: Record<FromPage['type'], Record<string, Check>> = {
     protocols: (value) => Array.isArray(value) && value.every(isLine),
     isWebpackClient: boolean,
   },
-  opened: { id: number, protocol: isLine },
+  opened: { id: number, protocol: isLine, extensions: optional(isLine) },
   sent: { id: number, data },
   received: { id: number, data },
-  closed: {
-    id: number,
-    by: (value) => value === 'page' || value === 'server',
-    code: number,
-    reason: text,
-    wasClean: boolean,
-  },
+  closed: { ...closing, by: (value) => value === 'page' || value === 'server' },
+  'close reply': closing,
   read: { id: number, stream: text },
   copy: { id: number, url: text },
 };

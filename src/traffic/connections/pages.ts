@@ -6,8 +6,12 @@ import { asBytes } from '../../formats/format';
 import { FlowCopy } from '../../http/flow';
 import type { StreamEnd } from '../../http/message';
 import type { Closing, FromPage, Reader, ToPage } from '../../page/protocol';
+import type { Escape, SocketWatch } from '../../transports/escapes';
 import type { Realm } from '../../transports/realm';
 import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type PageListener } from '../../transports/transport';
+import type { TrafficContext } from '../context';
+import { judgeEscape, socketWatchOf, stopsEscapes } from './escapes';
+import { PageClock } from './page-clock';
 import { fromPayload, parsePageMessage } from './page-messages';
 
 type About<T> = T extends { id: number } ? Omit<T, 'id'> : never;
@@ -27,6 +31,15 @@ export class Line {
   post(message: About<ToPage>): Promise<unknown> {
     return this.realm.post({ ...message, id: this.id });
   }
+
+  /** What is posted after these two waits for them. */
+  storeCookies(url: string, cookies: string[]): void {
+    this.realm.prepare((browser) => browser.storeCookies(url.replace(/^ws/, 'http'), cookies));
+  }
+
+  admit(url: string): void {
+    this.realm.prepare((browser) => browser.admitSocket?.(url));
+  }
 }
 
 /** A live body as the page passes it on, where the browser does not show it. */
@@ -39,11 +52,18 @@ export interface PageCopy {
 
 export interface PagesHandler {
   onSocket(connect: Connect, line: Line): void;
-  /** A socket that our code in the page did not get to see. */
-  onEscapedSocket(url: string): void;
+  /** Undefined while mocking is off. */
+  context(): TrafficContext | undefined;
   onUnreachable(what: string): void;
   onPassword(field: string, value: string): void;
   clockOffset(): number;
+}
+
+/** Who follows a live socket. */
+interface Watcher {
+  /** It may change messages, so the page is to hand them over. */
+  isHolding: boolean;
+  onCookies: (cookies: string[]) => void;
 }
 
 const GONE: Closing = { code: 1001, reason: '', wasClean: true };
@@ -54,8 +74,11 @@ export class Pages implements PageListener {
   readonly #awaitedStreams = new Map<string, (line: Line) => void>();
   readonly #copies = new Map<string, PageCopy[]>();
   readonly #awaitedCopies = new Map<string, ((piece: Buffer) => void)[]>();
-  /** How many of the browser's own sockets we have asked for at each URL and not yet seen. */
-  readonly #expected = new Map<string, number>();
+  /** The browser's own sockets that we have asked for at each URL and not yet seen. */
+  readonly #expected = new Map<string, (Watcher | undefined)[]>();
+  /** The realms that have said hello. */
+  readonly #realms = new Set<Realm>();
+  readonly clock = new PageClock(this.#realms);
 
   constructor(private readonly handler: PagesHandler) {}
 
@@ -69,7 +92,9 @@ export class Pages implements PageListener {
     const refuse = () =>
       void realm.post({ type: 'error', text: 'codeceptjs-mock-request: this binding is not for the page.' });
     if (!message) return refuse();
-    if (message.type === 'hello' || message.type === 'worker') return;
+    if (message.type === 'hello') return void this.#realms.add(realm);
+    if (message.type === 'worker') return;
+    if (message.type === 'time') return this.clock.note(realm, message.now, message.url);
     if (message.type === 'password') return this.handler.onPassword(message.field, message.value);
     const { id } = message;
     if (message.type !== 'connect' && message.type !== 'read' && message.type !== 'copy')
@@ -90,13 +115,24 @@ export class Pages implements PageListener {
   onRealmGone(realm: Realm): void {
     const lines = this.#lines.get(realm);
     this.#lines.delete(realm);
+    this.#realms.delete(realm);
+    this.clock.note(realm);
     for (const line of [...(lines?.values() ?? [])]) line.listener({ type: 'closed', by: 'page', ...GONE });
   }
 
-  onNativeSocket(url: string): void {
-    const expected = this.#expected.get(url) ?? 0;
-    if (expected > 0) this.#expected.set(url, expected - 1);
-    else this.handler.onEscapedSocket(url);
+  socketWatch(): SocketWatch | undefined {
+    const context = this.handler.context();
+    return context && socketWatchOf(context);
+  }
+
+  claimSocket(url: string): { onCookies?: Watcher['onCookies'] } | undefined {
+    const expected = this.#expected.get(url);
+    return expected?.length ? (expected.shift() ?? {}) : undefined;
+  }
+
+  onEscape(escape: Escape): boolean {
+    const context = this.handler.context();
+    return context !== undefined && judgeEscape(escape, context);
   }
 
   onUnreachable(what: string): void {
@@ -104,16 +140,24 @@ export class Pages implements PageListener {
   }
 
   /** Lets a socket connect to its server. */
-  goLive(line: Line, url: string, isWatched: boolean): void {
-    this.#expected.set(url, (this.#expected.get(url) ?? 0) + 1);
-    void line.post({ type: 'live', isWatched });
-    if (!isWatched) line.forget();
+  goLive(line: Line, url: string, watcher?: Watcher): void {
+    getOrAdd(this.#expected, url, () => []).push(watcher);
+    line.admit(url);
+    void line.post({ type: 'live', isWatched: watcher !== undefined, isHolding: watcher?.isHolding });
+    if (!watcher) line.forget();
   }
 
-  /** What is waiting for the response at this URL, if it is something that can be fed. An XHR cannot. */
-  readerOf(url: string): Promise<Reader | undefined> {
+  /** The scenario is ending. If it was a replay that lets nothing escape, its pages must not turn to the backend now. */
+  async leave(): Promise<void> {
+    const context = this.handler.context();
+    if (!context || !stopsEscapes(context)) return;
+    await within(BUSY_PAGE_MS, Promise.all([...this.#realms].map((realm) => realm.post({ type: 'offline' }))));
+  }
+
+  /** What is waiting for the response at one of these URLs, if it is something that can be fed. An XHR cannot. */
+  readerOf(urls: string[]): Promise<Reader | undefined> {
     const ask = async (realm: Realm) =>
-      (await realm.post({ type: 'who reads', url })) ?? Promise.reject(new Error('Not this one.'));
+      (await realm.post({ type: 'who reads', urls })) ?? Promise.reject(new Error('Not this one.'));
     // A page inside a synchronous XHR cannot answer.
     return within(2 * BUSY_PAGE_MS, Promise.any([...this.#lines.keys()].map(ask)).catch(ignore));
   }
@@ -146,6 +190,7 @@ export class Pages implements PageListener {
     this.#copies.clear();
     this.#awaitedCopies.clear();
     this.#expected.clear();
+    this.clock.clear();
   }
 }
 

@@ -1,7 +1,8 @@
 import { ignore, within } from '../../base/waiting';
+import { isJsonDocument } from '../../formats/json-leaves';
 import { contentTypeOf, isStreamType } from '../../http/body';
 import { isEventStream, leftByPage } from '../../http/flow';
-import { NO_BODY, NetworkError, headerOf, withoutHeaders, type HttpResponse } from '../../http/message';
+import { NO_BODY, NetworkError, headerOf, isRedirect, withoutHeaders, type HttpResponse } from '../../http/message';
 import { BROKEN_OFF } from '../../http/socket';
 import { requestLine } from '../../http/url';
 import { encodeChunk, encodeEvent } from '../../mocks/stream-reply';
@@ -25,6 +26,8 @@ interface Asker {
 const ENDED: Closing = { code: 1000, reason: '', wasClean: true };
 /** The page's last word on a stream comes a moment after the browser's. */
 const COPY_END_MS = 250;
+/** The redirects that led to a request are looked for among this many of the latest. */
+const HOPS_AMONG = 500;
 
 /**
  * What to fulfil a request with whose response has a feed. For `fetch` and EventSource it is the head and a marker, and
@@ -33,7 +36,8 @@ const COPY_END_MS = 250;
 export async function openStream(response: HttpResponse, asker: Asker, context: TrafficContext): Promise<HttpResponse> {
   const { exchange } = asker;
   if (response.isFedWhole) return collect(response, asker, context);
-  const reader = exchange.resourceType === 'xhr' ? await context.pages.readerOf(exchange.request.url) : undefined;
+  const reader =
+    exchange.resourceType === 'xhr' ? await context.pages.readerOf(urlsLeadingTo(exchange, context)) : undefined;
   if (!reader || (reader === 'event source' && !isEventStream(contentTypeOf(response))))
     return collect(response, asker, context);
   const name = context.pages.offerStream((line) => void feed(line, response, asker, context));
@@ -44,6 +48,17 @@ export async function openStream(response: HttpResponse, asker: Asker, context: 
     'access-control-expose-headers': [headers['access-control-expose-headers'] ?? [], STREAM_MARKER].flat().join(', '),
   };
   return { ...response, headers: { ...headers, ...exposed, [STREAM_MARKER]: name }, body: NO_BODY };
+}
+
+/** The page knows a request by the URL that it asked for, which may have been redirected since. */
+function urlsLeadingTo({ request }: Exchange, { log }: TrafficContext): string[] {
+  const urls = [request.url];
+  for (const { request: hop, response } of log.exchanges.slice(-HOPS_AMONG).reverse()) {
+    const location = response && isRedirect(response) ? headerOf(response, 'location') : undefined;
+    if (location === undefined || !URL.canParse(location, hop.url)) continue;
+    if (urls.includes(new URL(location, hop.url).href.split('#')[0]!)) urls.push(hop.url);
+  }
+  return urls;
 }
 
 async function feed(line: Line, response: HttpResponse, asker: Asker, context: TrafficContext): Promise<void> {
@@ -93,13 +108,19 @@ async function collect(response: HttpResponse, asker: Asker, context: TrafficCon
   const pieces: Buffer[] = [];
   const end = await asker.whileOpen(response.feed!((piece) => (pieces.push(piece), log(piece)), context.signal));
   if (end === 'broken') throw new NetworkError('failed');
+  const body = Buffer.concat(pieces);
+  // A long poll that has only its head or some padding, or half a document, is still waiting for its answer.
+  const text = end === 'open' && !isStreamType(type) ? body.toString().trim() : undefined;
+  const isUnfinished =
+    text === '' || (text !== undefined && /json/i.test(type) && !text.includes('\n') && !isJsonDocument(text));
+  if (isUnfinished && exchange.source !== 'mock') return asker.leavePending();
   if (end === 'open' || isEventStream(type)) {
     context.warn(
       `The stream ${requestLine(exchange.request, context.settings.baseUrl)} cannot be given to the page piece by piece, or be kept open: it was not asked for with a fetch or an EventSource that mocking can reach.`,
     );
   }
   if (end === 'open' && pieces.length === 0) return asker.leavePending();
-  return { ...response, body: Buffer.concat(pieces), feed: undefined };
+  return { ...response, body, feed: undefined };
 }
 
 /** Makes the exchange a connection. Returns what to call with each piece, which logs the messages in it. */

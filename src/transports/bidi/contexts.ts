@@ -1,9 +1,9 @@
-import { parse as parseSetCookie } from 'set-cookie-parser';
 import { toArray } from '../../base/collections';
 import { ignore } from '../../base/waiting';
-import { isWithinDomain, type BrowserCookie } from '../../http/cookies';
+import type { BrowserCookie } from '../../http/cookies';
 import type { HeaderMap } from '../../http/message';
 import type { Channel } from '../channel';
+import { cookiesSetBy } from '../set-cookie';
 import { toBuffer, type Bytes } from './protocol';
 
 export interface ContextInfo {
@@ -29,21 +29,8 @@ export async function readCookies(channel: Channel, userContext: string | undefi
 }
 
 export async function storeCookies(channel: Channel, headers: HeaderMap, url: string, frame?: string): Promise<void> {
-  const { hostname, pathname } = new URL(url);
-  for (const cookie of parseSetCookie(toArray(headers['set-cookie']), { decodeValues: false })) {
-    const { name, value, domain, httpOnly, secure, sameSite, maxAge, expires } = cookie;
-    if (domain && !isWithinDomain(hostname, domain)) continue;
-    const endsAt = maxAge === undefined ? expires?.getTime() : Date.now() + maxAge * 1000;
-    const stored = {
-      name,
-      value: { type: 'string', value },
-      domain: domain && domain !== hostname ? domain.replace(/^\.?/, '.') : hostname,
-      path: cookie.path ?? (pathname.replace(/\/[^/]*$/, '') || '/'),
-      httpOnly,
-      secure,
-      sameSite: sameSite?.toLowerCase(),
-      expiry: endsAt === undefined ? undefined : Math.max(1, Math.floor(endsAt / 1000)),
-    };
+  for (const cookie of cookiesSetBy(toArray(headers['set-cookie']), url)) {
+    const stored = { ...cookie, value: { type: 'string', value: cookie.value } };
     const owner = frame && (await describeContext(channel, frame))?.userContext;
     // A browser drops a cookie that it finds malformed, and goes on.
     await channel.send('storage.setCookie', { cookie: stored, ...jarOf(owner) }).catch(ignore);

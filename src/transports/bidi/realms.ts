@@ -5,14 +5,14 @@ import type { PageSettings } from '../../page/protocol';
 import type { Channel } from '../channel';
 import { PageScript, Realm } from '../realm';
 import { BUSY_PAGE_MS, type TransportListener } from '../transport';
-import { describeContext } from './contexts';
+import { describeContext, storeCookies } from './contexts';
 
 export const REALM_EVENTS = ['script.message', 'script.realmDestroyed'];
 
 interface ScriptMessage {
   channel: string;
   data: { value?: unknown };
-  source: { realm: string };
+  source: { realm: string; context?: string };
 }
 
 /** Runs our code in every page and frame before their own, and carries its messages. BiDi has no such thing for workers. */
@@ -32,7 +32,7 @@ export class BidiRealms {
       const text = String(data.value);
       if (text === '{"type":"worker"}') listener.pages.onUnreachable('a worker');
       listener.pages.onPageMessage(
-        getOrAdd(this.#realms, source.realm, () => this.#realmWith(source.realm)),
+        getOrAdd(this.#realms, source.realm, () => this.#realmWith(source)),
         text,
       );
     });
@@ -92,10 +92,14 @@ export class BidiRealms {
     if (script) await this.channel.send('script.removePreloadScript', { script }).catch(ignore);
   }
 
-  #realmWith(realm: string): Realm {
-    return new Realm(this.#script, async (expression) => {
-      const params = { expression, target: { realm }, awaitPromise: true };
-      return (await this.channel.send<{ result?: { value?: unknown } }>('script.evaluate', params)).result?.value;
-    });
+  #realmWith({ realm, context }: ScriptMessage['source']): Realm {
+    return new Realm(
+      this.#script,
+      async (expression) => {
+        const params = { expression, target: { realm }, awaitPromise: true };
+        return (await this.channel.send<{ result?: { value?: unknown } }>('script.evaluate', params)).result?.value;
+      },
+      { storeCookies: (url, cookies) => storeCookies(this.channel, { 'set-cookie': cookies }, url, context) },
+    );
   }
 }

@@ -1,13 +1,13 @@
-import { getOrAdd } from '../../base/collections';
+import { getOrAdd, toArray } from '../../base/collections';
 import { LIMITS } from '../../base/limits';
 import { ignore, within } from '../../base/waiting';
-
+import { protocolsIn } from '../../http/socket';
 import type { Channel } from '../channel';
 import { CONTROLLING_WORKER, warnOfServiceWorker } from '../service-worker';
-import type { Transport, TransportListener } from '../transport';
+import type { PausedRequest, Transport, TransportListener } from '../transport';
 import { describeContext, readCookies } from './contexts';
 import { BidiRequest, hopOf, type BidiLink } from './paused';
-import type { NetworkEvent } from './protocol';
+import { fromBidiHeaders, resourceTypeOf, type NetworkEvent } from './protocol';
 import { BidiRealms, REALM_EVENTS } from './realms';
 
 const FOLLOWING_EVENTS = ['network.responseStarted', 'network.responseCompleted', 'network.fetchError'];
@@ -54,9 +54,9 @@ export async function openBidi(
   async function onRequest(event: NetworkEvent): Promise<void> {
     const id = await intercept.added;
     if (isOpen && !event.isBlocked && !userContext && event.request.url.startsWith('http')) {
-      listener.warn(
-        `WebDriver BiDi let ${event.request.method} ${event.request.url} go without pausing it, so no mock could apply.`,
-      );
+      const { method, url } = event.request;
+      const warning = `WebDriver BiDi let ${method} ${url} go without pausing it, so no mock could apply.`;
+      listener.pages.onEscape({ method, url, resourceType: resourceTypeOf(event), canStop: false, warning });
     }
     if (!event.isBlocked || !id || !event.intercepts?.includes(id)) return;
     const paused = new BidiRequest(link, event);
@@ -68,10 +68,25 @@ export async function openBidi(
     }
     // Firefox pauses a WebSocket's handshake, under either scheme.
     const isHandshake = 'sec-websocket-key' in paused.request.headers || paused.request.url.startsWith('ws');
-    if (isHandshake) listener.pages.onNativeSocket(paused.request.url.replace(/^http/, 'ws'));
-    if (isHandshake || !paused.request.url.startsWith('http')) return paused.pass();
+    if (isHandshake) return onHandshake(paused, event);
+    if (!paused.request.url.startsWith('http')) return paused.pass();
     await paused.prepare();
     listener.onRequest(paused);
+  }
+
+  function onHandshake(paused: PausedRequest, event: NetworkEvent): Promise<void> {
+    const url = paused.request.url.replace(/^http/, 'ws');
+    const own = listener.pages.claimSocket(url);
+    const protocols = protocolsIn(paused.request.headers);
+    if (!own && listener.pages.onEscape({ url, protocols, canStop: true })) return paused.fail('failed');
+    const hop = hopOf(event);
+    if (own?.onCookies)
+      link.watchers.set(hop, (_, answered) => {
+        link.watchers.delete(hop);
+        const cookies = toArray(fromBidiHeaders(answered?.response?.headers ?? [])['set-cookie']);
+        if (cookies.length > 0) own.onCookies!(cookies);
+      });
+    return paused.pass();
   }
 
   const transport: Transport = {

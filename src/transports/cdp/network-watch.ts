@@ -53,12 +53,17 @@ export class NetworkWatch {
 
   /** Asks for a copy of the body as the page receives it. False if no target will give one. */
   async startStream(targets: Target[]): Promise<boolean> {
-    const asked = targets.map(async (target) => {
-      await target.session.send('Network.streamResourceContent', { requestId: this.requestId });
+    const asked = this.#possible(targets).map(async (target) => {
+      await (target.lent ?? target.session).send('Network.streamResourceContent', { requestId: this.requestId });
       return target;
     });
     this.streamedBy = await within(START_STREAM_MS, Promise.any(asked).catch(ignore));
     return this.streamedBy !== undefined;
+  }
+
+  /** Asking a shared worker that is ending, as it does when its page is left, crashes the browser. */
+  #possible(targets: Target[]): Target[] {
+    return targets.filter(({ info }) => info.type !== 'shared_worker' || info.targetId === this.frameId);
   }
 
   async streamedBody(contentType: string, end: StreamEnd, headAt: number): Promise<ResponseBody> {
@@ -71,9 +76,13 @@ export class NetworkWatch {
 
   /** The body as one of the targets has kept it. A text has been decoded, so its bytes may not be the server's. */
   async storedBody(targets: Target[]): Promise<Buffer | undefined> {
-    const asked = targets.map(({ session }) =>
-      session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', { requestId: this.requestId }),
-    );
+    const asked = this.#possible(targets)
+      .flatMap(({ session, lent }) => (lent ? [session, lent] : [session]))
+      .map((session) =>
+        session.send<Protocol.Network.GetResponseBodyResponse>('Network.getResponseBody', {
+          requestId: this.requestId,
+        }),
+      );
     const stored = await within(SLOW_BROWSER_MS, Promise.any(asked).catch(ignore));
     return stored && Buffer.from(stored.body, stored.base64Encoded ? 'base64' : 'utf8');
   }

@@ -2,7 +2,9 @@ import type { Protocol } from 'devtools-protocol';
 import { countDown, ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { BUSY_PAGE_MS, type TransportListener } from '../transport';
+import { NativeSockets } from './native-sockets';
 import { NetworkWatch } from './network-watch';
+import type { NewTabs } from './new-tabs';
 import { CdpRealms } from './realms';
 import { ServiceWorkerWarnings } from './service-workers';
 import { Targets, type Target, type TargetListener } from './targets';
@@ -13,14 +15,37 @@ const REST_AFTER_REQUESTS = 50;
 const KEEPALIVE_MS = 250;
 /** While recording, the browser keeps bodies up to this size, so that a page or a script can be read after it has loaded. */
 const KEPT_BYTES = 32 * 1024 * 1024;
+/** Those that are listened for on a lent session. */
+const EVENTS = [
+  'requestWillBeSentExtraInfo',
+  'responseReceived',
+  'responseReceivedExtraInfo',
+  'dataReceived',
+  'loadingFinished',
+  'loadingFailed',
+  'webSocketCreated',
+  'webSocketHandshakeResponseReceived',
+].map((name) => `Network.${name}`);
+
+/** What a driver can give besides its connection. */
+export interface DriverParts {
+  /** Only this browser context is covered. */
+  contextId?: string;
+  /** By target. See lent-sessions.ts. */
+  lent?: Map<string, Channel>;
+  newTabs?: NewTabs;
+}
 
 /** The Network domain on every target: it gets past caches and service workers, and feeds each NetworkWatch. */
 export class Network implements TargetListener {
   readonly targets: Targets;
   readonly realms: CdpRealms;
+  readonly sockets: NativeSockets;
   readonly serviceWorkers: ServiceWorkerWarnings;
   readonly #watches = new Map<string, NetworkWatch>();
   readonly #parents = new Map<string, string>();
+  readonly #lent: Map<string, Channel>;
+  readonly #enabled = new WeakSet<Target>();
   #isOn = true;
   #unwatchedInARow = 0;
   #hasServiceWorker = false;
@@ -28,14 +53,18 @@ export class Network implements TargetListener {
   constructor(
     browser: Channel,
     private readonly listener: TransportListener,
-    contextId?: string,
+    { contextId, lent = new Map(), newTabs }: DriverParts,
   ) {
+    this.#lent = lent;
     this.targets = new Targets(browser, this, contextId);
     this.serviceWorkers = new ServiceWorkerWarnings(listener);
+    this.sockets = new NativeSockets(this.targets, listener.pages);
     this.realms = new CdpRealms(
       listener.pages,
       () => listener.isRecording(),
       () => this.targets.attached(),
+      this.sockets,
+      newTabs,
     );
   }
 
@@ -69,8 +98,20 @@ export class Network implements TargetListener {
   countRequest(): void {
     if (++this.#unwatchedInARow < REST_AFTER_REQUESTS || !this.#isOn) return;
     if (this.#watches.size > 0 || this.#hasServiceWorker || this.listener.isRecording()) return;
+    if (this.#watchesForSockets) return;
     this.#isOn = false;
-    for (const { session } of this.targets.all) session.send('Network.disable').catch(ignore);
+    for (const target of this.targets.all) this.#disable(target);
+  }
+
+  /** For a mode or options that may have changed. */
+  async refreshSockets(): Promise<void> {
+    if (this.#watchesForSockets) this.wake();
+    if (await this.sockets.refresh()) this.realms.findOlderSockets();
+  }
+
+  /** A page that ran before our code may have kept the browser's WebSocket, and only this domain tells of its use. */
+  get #watchesForSockets(): boolean {
+    return this.realms.hasLate && this.sockets.isWatching;
   }
 
   /** A page's memory cache answers before Fetch is asked. Turning the cache off empties it. */
@@ -84,10 +125,14 @@ export class Network implements TargetListener {
   }
 
   onTarget(target: Target): void {
-    if (this.#isOn) this.#enable(target);
     const { info, session } = target;
     if (info.type === 'page' || info.type === 'iframe') session.send('Page.enable').catch(ignore);
     this.realms.onTarget(target);
+    target.lent = this.#lent.get(info.targetId);
+    for (const event of EVENTS) target.lent?.on(event, (params) => this.#onNetworkEvent(event, params));
+    if (!this.#isOn && this.sockets.isWatching) this.wake();
+    else if (this.#isOn) this.#enable(target);
+    this.sockets.cover(target);
     // A worker that is registered and not running has no target.
     if (info.type === 'page') session.send('ServiceWorker.enable').catch(ignore);
     // A page that is rendered ahead is loaded where we cannot pause it.
@@ -97,8 +142,7 @@ export class Network implements TargetListener {
 
   onEvent(method: string, params: unknown, target: Target): void {
     if (/^(Runtime|Target)\./.test(method)) return this.realms.onEvent(method, params, target);
-    if (method === 'Network.webSocketCreated')
-      return this.listener.pages.onNativeSocket((params as Protocol.Network.WebSocketCreatedEvent).url);
+    if (method === 'Log.entryAdded') return this.sockets.onEvent(method, params);
     if (method === 'ServiceWorker.workerRegistrationUpdated') {
       const event = params as Protocol.ServiceWorker.WorkerRegistrationUpdatedEvent;
       if (event.registrations.length > 0) this.#onServiceWorker();
@@ -107,6 +151,11 @@ export class Network implements TargetListener {
     if (method === 'ServiceWorker.workerVersionUpdated')
       return this.serviceWorkers.onVersions(params as Protocol.ServiceWorker.WorkerVersionUpdatedEvent);
     if (method.startsWith('Page.')) return this.#onPageEvent(method, params);
+    if (!target.lent) this.#onNetworkEvent(method, params);
+  }
+
+  #onNetworkEvent(method: string, params: unknown): void {
+    if (method.startsWith('Network.webSocket')) return this.sockets.onEvent(method, params);
     this.#watches.get((params as { requestId: string }).requestId)?.onEvent(method, params);
     if (method === 'Network.responseReceived')
       this.serviceWorkers.onResponse((params as Protocol.Network.ResponseReceivedEvent).response);
@@ -123,6 +172,7 @@ export class Network implements TargetListener {
   async close(): Promise<void> {
     for (const watch of this.#watches.values()) watch.ended.resolve('aborted');
     await this.realms.close();
+    await Promise.all([...this.#lent.values()].map((session) => session.close()));
     await this.targets.close();
   }
 
@@ -155,8 +205,18 @@ export class Network implements TargetListener {
       countDown(KEEPALIVE_MS, () => watch.ended.resolve('aborted'));
   }
 
+  #disable(target: Target): void {
+    if (!this.#enabled.delete(target)) return;
+    target.session.send('Network.disable').catch(ignore);
+    this.sockets.cover(target);
+  }
+
   /** Not awaited: a new tab answers only after its first request, which is waiting for us. */
-  #enable({ session }: Target): void {
+  #enable(target: Target): void {
+    const { session, lent } = target;
+    // Beside a lent session, ours is needed only for what it sets.
+    if (lent && !this.listener.isRecording() && !this.#hasServiceWorker) return this.#disable(target);
+    this.#enabled.add(target);
     const kept = this.listener.isRecording() ? KEPT_BYTES : 0;
     session
       .send('Network.enable', { maxTotalBufferSize: 2 * kept, maxResourceBufferSize: kept, maxPostDataSize: 1 })

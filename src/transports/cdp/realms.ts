@@ -3,13 +3,22 @@ import type { Protocol } from 'devtools-protocol';
 import { getOrAdd } from '../../base/collections';
 import { LIMITS } from '../../base/limits';
 import { ignore, within } from '../../base/waiting';
-import type { PageSettings } from '../../page/protocol';
+import type { FromPage, PageSettings } from '../../page/protocol';
 import { PageScript, Realm } from '../realm';
+import { cookiesSetBy } from '../set-cookie';
 import { BUSY_PAGE_MS, type PageListener } from '../transport';
+import type { NativeSockets } from './native-sockets';
+import type { NewTabs } from './new-tabs';
 import type { Target } from './targets';
+
+const LATE_HELLO = JSON.stringify({ type: 'hello', isLate: true } satisfies FromPage);
 
 interface Installed {
   realms: Map<number, Realm>;
+  /** The contexts whose own scripts may have run before ours. */
+  late: Set<number>;
+  /** The binding is there for each new context. */
+  isConnected?: boolean;
   scriptId?: Promise<string | undefined>;
 }
 
@@ -24,6 +33,8 @@ export class CdpRealms {
     private readonly listener: PageListener,
     private readonly isRecording: () => boolean,
     private readonly attached: () => Promise<unknown> | undefined,
+    private readonly sockets: NativeSockets,
+    private readonly newTabs: NewTabs | undefined,
   ) {
     this.#settings = this.#currentSettings();
   }
@@ -31,14 +42,16 @@ export class CdpRealms {
   /** Nothing here is awaited: a new tab or worker answers only after its first request, which is waiting for us. */
   onTarget(target: Target): void {
     const { info, session } = target;
-    if (info.type === 'service_worker') return;
-    const installed: Installed = { realms: new Map() };
+    const installed: Installed = { realms: new Map(), late: new Set() };
+    const isFrame = info.type === 'page' || info.type === 'iframe';
     this.#targets.set(target, installed);
+    // First of all: a new tab takes its commands one by one while its document is being parsed.
+    if (isFrame && target.isNew) this.#addScript(target, installed, true);
     session.send('Runtime.enable').catch(ignore);
-    session.send('Runtime.addBinding', { name: this.#script.name }).catch(ignore);
-    if (info.type !== 'page' && info.type !== 'iframe')
-      return void session.send('Runtime.evaluate', { expression: this.#script.source(this.#settings) }).catch(ignore);
-    this.#addScript(target, installed, true);
+    const bound = session.send('Runtime.addBinding', { name: this.#script.name });
+    bound.then(() => (installed.isConnected = true), ignore);
+    if (!isFrame) return this.#evaluate(target);
+    if (!target.isNew) this.#addScript(target, installed, true);
     this.#installing.set(
       target,
       within(BUSY_PAGE_MS, installed.scriptId!).then(() => this.#installing.delete(target)),
@@ -48,33 +61,52 @@ export class CdpRealms {
     session.send('Target.setAutoAttach', frames).catch(ignore);
   }
 
+  get hasLate(): boolean {
+    return [...this.#targets.values()].some(({ late }) => late.size > 0);
+  }
+
+  /** Looks for the sockets that were opened before mocking started. */
+  findOlderSockets(): void {
+    for (const [target, { late }] of this.#targets)
+      for (const contextId of late) void this.sockets.findOpen(target, contextId, true);
+  }
+
   /** Undefined when every page has our code. */
   installed(): Promise<unknown> | undefined {
     return this.#installing.size > 0 ? Promise.all(this.#installing.values()) : undefined;
   }
 
   onEvent(method: string, params: unknown, target: Target): void {
-    const realms = this.#targets.get(target)?.realms;
-    if (!realms) return;
+    const installed = this.#targets.get(target);
+    if (!installed) return;
+    const { realms, late } = installed;
     if (method === 'Runtime.bindingCalled') {
       const { name, payload, executionContextId: contextId } = params as Protocol.Runtime.BindingCalledEvent;
-      if (name === this.#script.name)
-        this.listener.onPageMessage(
-          getOrAdd(realms, contextId, () => this.#realmIn(target, contextId)),
-          payload,
-        );
+      if (name !== this.#script.name) return;
+      if (payload === LATE_HELLO) late.add(contextId);
+      if (payload === LATE_HELLO && target.isNew && installed.scriptId) this.sockets.onLateTab(target, contextId);
+      this.listener.onPageMessage(
+        getOrAdd(realms, contextId, () => this.#realmIn(target, contextId)),
+        payload,
+      );
+    } else if (method === 'Runtime.executionContextCreated') {
+      // Our code may have come before the binding did, and a shared or service worker that was stopped starts afresh.
+      const { id, auxData } = (params as Protocol.Runtime.ExecutionContextCreatedEvent).context;
+      const isDefault = (auxData as { isDefault?: boolean } | undefined)?.isDefault;
+      if (target.info.type.endsWith('_worker') || (isDefault && target.isNew && !installed.isConnected))
+        this.#evaluate(target, id);
     } else if (method === 'Runtime.executionContextDestroyed') {
-      this.#forget(realms, [(params as Protocol.Runtime.ExecutionContextDestroyedEvent).executionContextId]);
+      this.#forget(installed, [(params as Protocol.Runtime.ExecutionContextDestroyedEvent).executionContextId]);
     } else if (method === 'Runtime.executionContextsCleared') {
-      this.#forget(realms, [...realms.keys()]);
+      this.#forget(installed, [...realms.keys()]);
     } else if (method === 'Target.attachedToTarget') {
       void this.#release(target, (params as Protocol.Target.AttachedToTargetEvent).sessionId);
     }
   }
 
   onGone(target: Target): void {
-    const realms = this.#targets.get(target)?.realms;
-    if (realms) this.#forget(realms, [...realms.keys()]);
+    const installed = this.#targets.get(target);
+    if (installed) this.#forget(installed, [...installed.realms.keys()]);
     this.#targets.delete(target);
   }
 
@@ -82,8 +114,10 @@ export class CdpRealms {
   async refresh(): Promise<void> {
     await this.installed();
     const settings = this.#currentSettings();
-    if (isDeepStrictEqual(settings, this.#settings)) return;
+    const isSame = isDeepStrictEqual(settings, this.#settings);
     this.#settings = settings;
+    if (this.newTabs) await within(BUSY_PAGE_MS, this.newTabs.run(this.#script.source(settings)));
+    if (isSame) return;
     const renewed = [...this.#targets].flatMap(([target, installed]) => {
       const old = installed.scriptId?.then((identifier) =>
         target.session.send('Page.removeScriptToEvaluateOnNewDocument', { identifier }),
@@ -104,7 +138,11 @@ export class CdpRealms {
     const stopped = [...this.#targets].flatMap(([{ session }, { realms }]) =>
       [...realms.keys()].map((contextId) => session.send('Runtime.evaluate', { expression: stop, contextId })),
     );
-    await within(BUSY_PAGE_MS, Promise.allSettled(stopped));
+    await within(BUSY_PAGE_MS, Promise.allSettled([...stopped, this.newTabs?.close()]));
+  }
+
+  #evaluate({ session }: Target, contextId?: number): void {
+    session.send('Runtime.evaluate', { expression: this.#script.source(this.#settings), contextId }).catch(ignore);
   }
 
   #addScript({ session }: Target, installed: Installed, runImmediately: boolean): void {
@@ -121,17 +159,36 @@ export class CdpRealms {
   }
 
   #realmIn({ session }: Target, contextId: number): Realm {
-    return new Realm(this.#script, async (expression) => {
-      const params = { expression, contextId, awaitPromise: true, returnByValue: true };
-      return (await session.send<Protocol.Runtime.EvaluateResponse>('Runtime.evaluate', params)).result
-        .value as unknown;
-    });
+    return new Realm(
+      this.#script,
+      async (expression) => {
+        const params = { expression, contextId, awaitPromise: true, returnByValue: true };
+        return (await session.send<Protocol.Runtime.EvaluateResponse>('Runtime.evaluate', params)).result
+          .value as unknown;
+      },
+      {
+        admitSocket: (url) => this.sockets.admit(url),
+        storeCookies: (url, lines) =>
+          Promise.allSettled(
+            cookiesSetBy(lines, url).map(({ expiry: expires, sameSite, domain, ...cookie }) =>
+              session.send('Network.setCookie', {
+                ...cookie,
+                url,
+                expires,
+                domain: domain.startsWith('.') ? domain : undefined,
+                sameSite: sameSite?.replace(/^./, (first) => first.toUpperCase()),
+              }),
+            ),
+          ),
+      },
+    );
   }
 
-  #forget(realms: Map<number, Realm>, ids: number[]): void {
+  #forget({ realms, late }: Installed, ids: number[]): void {
     for (const id of ids) {
       const realm = realms.get(id);
       realms.delete(id);
+      late.delete(id);
       if (realm) this.listener.onRealmGone(realm);
     }
   }

@@ -9,6 +9,10 @@ const TYPES = ['page', 'iframe', 'worker', 'shared_worker', 'service_worker'];
 export interface Target {
   info: Protocol.Target.TargetInfo;
   session: Replies;
+  /** It came after mocking had started. */
+  isNew: boolean;
+  /** The driver's own session, where that has the Network domain on and we may listen. */
+  lent?: Channel;
 }
 
 export interface TargetListener {
@@ -24,6 +28,7 @@ export interface TargetListener {
 export class Targets {
   readonly #bySession = new Map<string, Target>();
   readonly #attaching = new Set<Promise<unknown>>();
+  #hasStarted = false;
 
   constructor(
     private readonly browser: Channel,
@@ -51,6 +56,7 @@ export class Targets {
     });
     await this.browser.send('Target.setDiscoverTargets', { discover: true, filter: TYPES.map((type) => ({ type })) });
     await this.attached();
+    this.#hasStarted = true;
   }
 
   get all(): Target[] {
@@ -98,7 +104,7 @@ export class Targets {
       flatten: false,
     });
     const session = new Replies((message) => this.browser.send('Target.sendMessageToTarget', { sessionId, message }));
-    const target = { info, session };
+    const target = { info, session, isNew: this.#hasStarted };
     this.#bySession.set(sessionId, target);
     this.listener.onTarget(target);
   }

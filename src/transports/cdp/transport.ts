@@ -5,15 +5,20 @@ import type { Channel } from '../channel';
 import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type Transport, type TransportListener } from '../transport';
 import type { CdpLink, Pause } from './link';
-import { Network } from './network';
+import { Network, type DriverParts } from './network';
 import { CdpRequest } from './paused';
 
 /**
  * Pauses requests at the browser target, the only place that sees popups, cross-site frames and workers from their
  * first request. That target sees every context, so with `contextId` the others' requests are let through untouched.
  */
-export async function openCdp(browser: Channel, listener: TransportListener, contextId?: string): Promise<Transport> {
-  const network = new Network(browser, listener, contextId);
+export async function openCdp(
+  browser: Channel,
+  listener: TransportListener,
+  parts: DriverParts = {},
+): Promise<Transport> {
+  const { contextId } = parts;
+  const network = new Network(browser, listener, parts);
   const { targets } = network;
   const link: CdpLink = {
     browser,
@@ -68,8 +73,9 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
     seesPreflights: true,
     async refresh() {
       await network.realms.refresh();
+      await network.refreshSockets();
       const isRecording = listener.isRecording();
-      if (isRecording) network.wake(!wasRecording);
+      if (isRecording || wasRecording) network.wake(isRecording !== wasRecording);
       if (keptWorkers !== listener.keepsServiceWorkers()) network.wake(true);
       keptWorkers = listener.keepsServiceWorkers();
       if (!mayHaveCached && isRecording === wasRecording) return;

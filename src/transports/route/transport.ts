@@ -87,11 +87,12 @@ export async function openRoute(context: Context, listener: TransportListener): 
   // Playwright does not pause the hops after a redirect. They can still be logged and recorded.
   const onHop = (request: Request) => void (request.redirectedFrom() && take(request).catch(ignore));
   // Playwright cannot take back a script for new documents, so none is installed, and sockets can only be noticed.
-  const onSocket = (socket: { url(): string }) => listener.pages.onNativeSocket(socket.url());
+  const onSocket = (socket: { url(): string }) => void listener.pages.onEscape({ url: socket.url(), canStop: false });
   const onDownload = (download: { url(): string }) => {
     const [url = ''] = download.url().split('#');
+    const warning = `The download of ${url} went to its server, as Playwright's route does not pause a download link.`;
     if (url.startsWith('http') && !seenUrls.has(url))
-      listener.warn(`The download of ${url} went to its server, as Playwright's route does not pause a download link.`);
+      listener.pages.onEscape({ url, resourceType: 'document', canStop: false, warning });
   };
   const onPage = (page: Page) => {
     page.on('websocket', onSocket);
