@@ -32,11 +32,13 @@ export class LiveSocket {
     private readonly id: number,
     private isWatched: boolean,
     front: Front,
+    newCookies: () => string[],
   ) {
     native.binaryType = 'arraybuffer';
     native.onopen = () => {
       const { protocol, extensions } = native;
-      if (this.isWatched) bridge.post({ type: 'opened', id, protocol, extensions });
+      const cookies = newCookies();
+      if (this.isWatched) bridge.post({ type: 'opened', id, protocol, extensions, cookies });
       front.open({ protocol, extensions });
     };
     native.onmessage = ({ data }: MessageEvent<string | ArrayBuffer>) =>
@@ -46,6 +48,7 @@ export class LiveSocket {
     const events: EndEvent[] = [];
     const end = ({ code, reason, wasClean }: Closing) => {
       native.onclose = null;
+      newCookies();
       const closing = { code, reason, wasClean, events };
       this.#afterHeld('received', () => {
         if (this.isWatched)

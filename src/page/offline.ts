@@ -8,7 +8,7 @@ import type { Bridge, Scope } from './bridge';
 /** Under this key the next start of mocking finds how to undo that. */
 const BACK_ONLINE = Symbol.for('codeceptjs-mock-request: back online');
 /** An address that fails without a connection being tried. */
-const NOWHERE = 'blob:offline';
+const NOWHERE = 'about:blank';
 
 export function goOffline(bridge: Bridge): void {
   const { scope } = bridge;

@@ -26,8 +26,8 @@ export type FromPage =
   /** `isLate`: the page's own scripts may have run before ours, and kept the browser's classes. */
   | { type: 'hello'; isLate?: boolean }
   | { type: 'connect'; id: number; url: string; protocols: string[]; isWebpackClient: boolean }
-  /** The browser's own socket has opened. */
-  | { type: 'opened'; id: number; protocol: string; extensions?: string }
+  /** The browser's own socket has opened. See handshake-cookies.ts for `cookies`. */
+  | { type: 'opened'; id: number; protocol: string; extensions?: string; cookies?: string[] }
   /** One that `isHeld` goes no further until Node answers with `pass`. */
   | { type: 'sent' | 'received'; id: number; data: Payload; isHeld?: boolean }
   | ({ type: 'closed'; id: number; by: 'page' | 'server' } & Closing)

@@ -1,5 +1,6 @@
 import type { Bridge } from './bridge';
 import { addHandlerProperties, disguise } from './disguise';
+import { HandshakeCookies } from './handshake-cookies';
 import { BROKEN, LiveSocket } from './live-socket';
 import type { Acceptance, Closing, EndEvent } from './protocol';
 import { checkClose, checkProtocols, checkUrl, contentOf, sizeOf } from './socket-arguments';
@@ -14,6 +15,7 @@ export function replaceWebSocket(bridge: Bridge): void {
   const { scope } = bridge;
   const Native = scope.WebSocket;
   if (!Native) return;
+  const cookies = new HandshakeCookies(bridge);
 
   class Socket extends scope.EventTarget {
     readonly #url: string;
@@ -152,11 +154,18 @@ export function replaceWebSocket(bridge: Bridge): void {
       if (this.#state !== CONNECTING || this.#live) return;
       if (bridge.isOffline) return void bridge.nextTask().then(() => this.#end(BROKEN));
       try {
-        this.#live = new LiveSocket(bridge, new Native(this.#url, this.#protocols), this.#id, isWatched, {
-          open: (acceptance) => this.#open(acceptance),
-          receive: (data) => this.#receive(data),
-          end: (closing) => this.#end(closing),
-        });
+        this.#live = new LiveSocket(
+          bridge,
+          new Native(this.#url, this.#protocols),
+          this.#id,
+          isWatched,
+          {
+            open: (acceptance) => this.#open(acceptance),
+            receive: (data) => this.#receive(data),
+            end: (closing) => this.#end(closing),
+          },
+          cookies.watch(this.#url),
+        );
         if (isHolding) this.#live.hold();
       } catch {
         if (isWatched) bridge.post({ type: 'closed', id: this.#id, by: 'server', ...BROKEN });

@@ -1,4 +1,5 @@
 import { within } from '../base/waiting';
+import { headerOf } from '../http/message';
 import { Explained } from '../matching/explanation';
 import { Matcher } from '../matching/matcher';
 import { toSeenResponse, type RequestView } from '../matching/request-view';
@@ -71,10 +72,9 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   const { request: changed, proxy, removed } = await change({ request: exchange.request }, params);
   const { authorization } = exchange;
   const keepsCredentials =
-    authorization &&
-    !removed?.includes('authorization') &&
-    new URL(changed.url).origin === new URL(exchange.request.url).origin;
-  const request = keepsCredentials ? { ...changed, headers: { authorization, ...changed.headers } } : changed;
+    !removed?.includes('authorization') && new URL(changed.url).origin === new URL(exchange.request.url).origin;
+  const request =
+    keepsCredentials && authorization ? { ...changed, headers: { authorization, ...changed.headers } } : changed;
   const hasOwnCookie = request.headers.cookie !== exchange.request.headers.cookie;
   const { transport, sent } = await session.withTransport(async (transport) => ({
     transport,
@@ -82,8 +82,15 @@ export async function resendRequest(session: Session, spec: unknown, changes: un
   }));
   const done = () => Promise.resolve();
   const signal = AbortSignal.timeout(RESEND_MS);
-  const send: PausedRequest['send'] = (_, outgoing = sent) =>
-    sendByNode({ request: outgoing, proxy, removed }, signal, done);
+  const send: PausedRequest['send'] = async (_, outgoing = sent) => {
+    const sendWith = (headers = outgoing.headers) =>
+      sendByNode({ request: { ...outgoing, headers }, proxy, removed }, signal, done);
+    const live = await sendWith();
+    const wasLetIn = keepsCredentials && !outgoing.headers.authorization && exchange.response?.status !== 401;
+    const isAsked = live.response.status === 401 && /^basic/i.test(headerOf(live.response, 'www-authenticate') ?? '');
+    const found = wasLetIn && isAsked && (exchange.authorization ??= await exchange.findAuthorization?.());
+    return found ? sendWith({ ...outgoing.headers, authorization: found }) : live;
+  };
   if (!period) return toSeenResponse((await send('whole')).response);
 
   const paused = {

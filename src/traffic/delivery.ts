@@ -170,6 +170,7 @@ export class Delivery {
       if (copy)
         outcome = await (live.onPiece ? withTrueEnd(outcome, copy) : withPageCopy(outcome, live.response, copy));
       exchange.authorization = this.paused.authorization;
+      exchange.findAuthorization = this.paused.findAuthorization;
       if (capture) capture.outcome = outcome;
       if (!(outcome instanceof NetworkError) && outcome.flow?.end === 'broken') exchange.error ??= 'failed';
       if (outcome instanceof NetworkError) exchange.error ??= outcome.reason;

@@ -35,6 +35,7 @@ export class Exchange {
   sent: HttpRequest | undefined;
   /** Credentials that the browser added to it. */
   authorization: string | undefined;
+  findAuthorization: (() => Promise<string | undefined>) | undefined;
   /** For a WebSocket or a streamed response. */
   connection: Connection | undefined;
   notes: Note[] | undefined;

@@ -31,6 +31,8 @@ export interface PausedRequest {
   canChange: boolean;
   /** Once it has gone live: the credentials that the browser added by itself, where it tells. */
   authorization?: string;
+  /** For those that it added only when the server asked. This sends a request. */
+  findAuthorization?: () => Promise<string | undefined>;
   /** The frame that asked, for `Transport.cookies`. */
   frame?: string;
   fulfil(response: HttpResponse): Promise<void>;

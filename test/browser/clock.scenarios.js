@@ -9,6 +9,7 @@ feature('The clock');
 
 Before(({ I }) => I.amOnPage('/'));
 
+const [MINUTE, DAY] = [60_000, 86_400_000];
 const THEN = '2021-03-04T10:00:00Z';
 const loadToday = async (url) => (await fetch(`${url}/agenda?day=${new Date().toISOString().slice(0, 10)}`)).text();
 
@@ -104,7 +105,7 @@ function fakeTimers(aheadMs) {
 const sendTime = async (url) => (await fetch(url, { method: 'POST', body: `{"at":${Date.now()}}` })).text();
 
 scenario('a time in a body or a frame replays after fake timers have jumped ahead', async ({ I }) => {
-  const jumps = [7, 11].map((minutes) => minutes * 60_000 + 3 * 86_400_000);
+  const jumps = [7, 11].map((minutes) => minutes * MINUTE + 3 * DAY);
   const { live, replayed } = await recordThenReplay(I, async () => {
     await I.amOnPage('/');
     await I.inPage(openSocket, { url: `${api.socketUrl}/chat` });
@@ -120,13 +121,13 @@ scenario('a time in a body or a frame replays after fake timers have jumped ahea
 });
 
 scenario('fake timers do not add up with clock, whichever comes first', async ({ I }) => {
-  const drift = async () => Math.abs((await I.inPage(() => Date.now())) - Date.now() - 86_400_000);
-  await I.inPage(fakeTimers, 86_400_000);
+  const drift = async () => Math.abs((await I.inPage(() => Date.now())) - Date.now() - DAY);
+  await I.inPage(fakeTimers, DAY);
   I.startMocking('then', { clock: THEN });
-  assert.ok((await drift()) < 60_000);
+  assert.ok((await drift()) < MINUTE);
   I.amOnPage('/?again');
-  await I.inPage(fakeTimers, 86_400_000);
-  assert.ok((await drift()) < 60_000);
+  await I.inPage(fakeTimers, DAY);
+  assert.ok((await drift()) < MINUTE);
 });
 
 (driver === 'playwright' ? Scenario : xScenario)(

@@ -197,31 +197,18 @@ for (const [what, first] of [
   ['half of its JSON', ' {"news":'],
 ]) {
   scenario(`an XHR long poll that had ${what} when recording ended stays open in replay`, async ({ I }) => {
-    streaming('application/json', first || ' ');
     const poll = (url) => {
       const xhr = (window.poll = new XMLHttpRequest());
       xhr.open('GET', url);
       xhr.send();
-      return null;
     };
+    api.on('/stream', { body: {} });
     I.startMocking('poll', recording());
-    await I.inPage(poll, `${api.url}/stream`);
-    await I.inPage(
-      () =>
-        new Promise((resolve) => (window.poll.readyState > 1 ? resolve() : (window.poll.onprogress = () => resolve()))),
-    );
+    await I.fetch(`${api.url}/stream`);
     await I.stopMocking();
-    await I.inPage(() => window.poll.abort());
-    // As if the poll had been open for long: one that has only just begun is saved as unanswered.
-    editLog(harFiles()[0], (log) => {
-      const [entry] = (log.entries = [...log.entries, ...(log._unanswered ?? [])]);
-      const headers = Object.entries({ 'content-type': 'application/json', 'access-control-allow-origin': '*' });
-      log._unanswered = entry._unanswered = undefined;
-      entry.response = {
-        status: 200,
-        headers: headers.map(([name, value]) => ({ name, value })),
-        content: { text: first },
-      };
+    // As recording leaves such a poll, after waiting five seconds for it.
+    editLog(harFiles()[0], ({ entries: [entry] }) => {
+      entry.response.content.text = first;
       entry._stream = { pieces: first && `${first.length}@${entry._answeredAt}`, end: 'open', endAt: 5000 };
     });
     I.startMocking('poll', replaying());

@@ -18,7 +18,6 @@ scenario('a page sees the same with mocking off, in passthrough, recording and r
     const seen = await I.inPage(observe, {
       api: api.url,
       follows: !lacks('Mocked and replayed redirects'),
-      seesCookies: !lacks("A handshake's cookies"),
     });
     await I.stopMocking();
     return seen;

@@ -3,7 +3,18 @@ import { readFileSync } from 'node:fs';
 import { container } from 'codeceptjs';
 import { editLog, tempFolder } from '../support/files.js';
 import { connectionScenario as scenario, next, openSocket, send } from './support/connections.js';
-import { api, driver, feature, harFiles, postJson, recordThenReplay, recording, replaying } from './support/world.js';
+import {
+  api,
+  app,
+  driver,
+  feature,
+  harFiles,
+  needing,
+  postJson,
+  recordThenReplay,
+  recording,
+  replaying,
+} from './support/world.js';
 
 feature('Replayed sockets');
 
@@ -178,4 +189,20 @@ scenario('with timing, the handshake and an answer each take their own recorded 
   I.startMocking('chat', replaying({ timing: (ms) => pauses.push(ms) }));
   await I.inPage(openSocket, chat());
   assert.deepEqual([await say(I, 'hello'), pauses], ['live hello', [100, 30]]);
+});
+
+needing("A handshake's HttpOnly cookies")("the handshake's HttpOnly cookie is set in replay", async ({ I }) => {
+  app.onHandshake('/chat', { headers: ['Set-Cookie: node=7; Path=/sticky; HttpOnly'] });
+  app.on('/sticky', ({ headers }) => ({
+    body: headers.cookie ?? 'none',
+    headers: { 'set-cookie': 'node=; Path=/sticky; Max-Age=0' },
+  }));
+  const { live, replayed } = await recordThenReplay(
+    I,
+    async () => (await I.inPage(openSocket, { url: '/chat' }), I.fetchText('/sticky')),
+    { allow: '/sticky', redact: false },
+  );
+  assert.match(live, /node=7/);
+  assert.equal(replayed, live);
+  assert.equal(app.hitsOn('/chat').length, 1);
 });

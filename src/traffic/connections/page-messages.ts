@@ -9,6 +9,7 @@ const number: Check = (value) => Number.isSafeInteger(value);
 const boolean: Check = (value) => typeof value === 'boolean';
 const data: Check = (value) => text(value) || (isRecord(value) && (text(value.base64) || number(value.bytes)));
 const isLine: Check = (value) => text(value) && !/[\0\r\n]/.test(value as string);
+const lines: Check = (value) => Array.isArray(value) && value.every(isLine);
 const optional =
   (check: Check): Check =>
   (value) =>
@@ -24,10 +25,10 @@ const SHAPES: Record<FromPage['type'], Record<string, Check>> = {
   connect: {
     id: number,
     url: (value) => text(value) && isSocketUrl(value as string) && URL.canParse(value as string),
-    protocols: (value) => Array.isArray(value) && value.every(isLine),
+    protocols: lines,
     isWebpackClient: boolean,
   },
-  opened: { id: number, protocol: isLine, extensions: optional(isLine) },
+  opened: { id: number, protocol: isLine, extensions: optional(isLine), cookies: optional(lines) },
   sent: { id: number, data },
   received: { id: number, data },
   closed: { ...closing, by: (value) => value === 'page' || value === 'server' },

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { toArray } from '../../base/collections';
 import { moment } from '../../base/moment';
 import { deferred } from '../../base/waiting';
 import { NO_BODY, NetworkError, type HeaderMap, type HttpResponse } from '../../http/message';
@@ -9,10 +10,14 @@ import type { ServerEnd } from '../../mocks/mock';
 import type { Acceptance, Closing, FromPage } from '../../page/protocol';
 import type { TrafficContext } from '../context';
 import type { Delivery } from '../delivery';
+import type { Exchange } from '../exchange';
 import { ChangedMessages } from './changed-messages';
 import { MESSAGE_TOO_LARGE, MessageList, type Connection } from './connection';
 import { fromPayload, toPayload } from './page-messages';
 import type { PageSocket } from './page-socket';
+
+/** A response's cookies are known a moment after the page has them. */
+const OTHERS_END_MS = 1000;
 
 type Carried = Omit<Extract<FromPage, { type: 'sent' | 'received' }>, 'id'>;
 
@@ -163,6 +168,7 @@ export function watchLive(socket: PageSocket, delivery: Delivery, context: Traff
     if (message.type === 'opened') {
       hasOpened = true;
       answered(open.opened(message, headers));
+      if (message.cookies?.length) void addSeenCookies(headers, message.cookies, delivery.exchange, context);
     } else if (message.type === 'closed') {
       const closing = toRecord(message, hasOpened);
       if (log && (hasOpened || closing.events)) log.closing = { by: message.by, ...closing, at: moment() };
@@ -181,6 +187,31 @@ export function watchLive(socket: PageSocket, delivery: Delivery, context: Traff
     onCookies: (cookies) => (headers['set-cookie'] = cookies),
   });
   return handshake.promise;
+}
+
+/** Cookies that appeared in the page during a handshake are its own, unless a response of that time has set them. */
+async function addSeenCookies(
+  headers: HeaderMap,
+  seen: string[],
+  handshake: Exchange,
+  { log }: TrafficContext,
+): Promise<void> {
+  const others = log.exchanges.filter(
+    ({ view, endedAt = Infinity }) => !view.isSocket && endedAt >= handshake.startedAt,
+  );
+  let guessed: string[] | undefined;
+  const guess = () => {
+    // The browser has told the real lines.
+    if (headers['set-cookie'] !== guessed) return;
+    const set = others.flatMap(({ response }) => toArray(response?.headers['set-cookie']));
+    guessed = seen
+      .filter((cookie) => !set.some((line) => line.startsWith(cookie)))
+      .map((cookie) => `${cookie}; Path=/`);
+    headers['set-cookie'] = guessed;
+  };
+  guess();
+  await log.changes.until(OTHERS_END_MS, () => others.every(({ endedAt }) => endedAt !== undefined));
+  guess();
 }
 
 /** The events are kept only if they are not those that the page fires by itself: `error` just for a failed handshake. */

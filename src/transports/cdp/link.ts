@@ -3,6 +3,7 @@ import type { Protocol } from 'devtools-protocol';
 import { bytesOf } from '../../http/header-bytes';
 import { toHeaderList, type Header, type ResponseHead } from '../../http/message';
 import { unlessGone, type Channel } from '../channel';
+import type { CredentialProbes } from './credentials';
 import { Network } from './network';
 
 export type Pause = Protocol.Fetch.RequestPausedEvent;
@@ -11,6 +12,7 @@ export type Pause = Protocol.Fetch.RequestPausedEvent;
 export interface CdpLink {
   browser: Channel;
   network: Network;
+  probes: CredentialProbes;
   /** Requests that were sent, by id, each waiting for the pause at its response. */
   awaitingResponse: Map<string, (pause: Pause | string) => void>;
   isRecording(): boolean;

@@ -56,6 +56,12 @@ export class CdpRequest implements PausedRequest {
     return this.#watch?.authorization;
   }
 
+  /** It holds on to no body. */
+  get findAuthorization(): () => Promise<string | undefined> {
+    const { probes } = this.link;
+    return probes.find.bind(probes, this.request.url, this.frame);
+  }
+
   async fulfil(response: HttpResponse): Promise<void> {
     if (this.resourceType === 'document') await this.link.keepLocal(this.request.url, this.frame);
     return this.#end('Fetch.fulfillRequest', { ...toCdpHead(response), body: response.body.toString('base64') });

@@ -4,6 +4,7 @@ import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type Transport, type TransportListener } from '../transport';
+import { CredentialProbes } from './credentials';
 import type { CdpLink, Pause } from './link';
 import { Network, type DriverParts } from './network';
 import { CdpRequest } from './paused';
@@ -23,6 +24,7 @@ export async function openCdp(
   const link: CdpLink = {
     browser,
     network,
+    probes: new CredentialProbes(targets),
     awaitingResponse: new Map(),
     isRecording: () => listener.isRecording(),
     keepLocal,
@@ -57,6 +59,8 @@ export async function openCdp(
       return;
     }
     const paused = new CdpRequest(link, pause);
+    const probing = link.probes.take(paused, pause.request.urlFragment);
+    if (probing) return probing;
     const attaching = targets.attached();
     if (attaching) await attaching;
     // A new tab takes no command before its document has come, so it is the tab's scripts that wait for our code.

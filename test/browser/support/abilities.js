@@ -16,7 +16,7 @@ export const LACKING = {
   'Mocked and replayed redirects': ['webdriver-bidi', 'playwright-route'],
   'WebSockets, streams and `clock`': ['playwright-route'],
   'The same in workers': ['firefox', 'webdriver-bidi', 'playwright-route'],
-  "A handshake's cookies": ['webdriver-bidi', 'playwright-route'],
+  "A handshake's HttpOnly cookies": ['webdriver-bidi', 'playwright-route'],
   'Stopping a socket that is out of reach': ['webdriver-bidi', 'playwright-route'],
   'Messages of a stream that passes through': ['firefox', 'webdriver-bidi', 'playwright-route'],
   'Latin-1 bytes in response headers': ['firefox', 'webdriver-bidi', 'playwright-route'],

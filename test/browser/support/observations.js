@@ -39,7 +39,7 @@ export function serveObservations(app, api) {
 }
 
 /** Runs in the page, whose CSP forbids `ws://localhost`. Resolves with a list of what it saw for each topic. */
-export async function observe({ api, follows, seesCookies }) {
+export async function observe({ api, follows }) {
   const ws = api.replace('http', 'ws');
   const attempt = (act) => {
     try {
@@ -173,9 +173,8 @@ export async function observe({ api, follows, seesCookies }) {
       return [...log, socket.readyState];
     },
     async "the handshake's cookie"() {
-      if (!seesCookies) return [];
       await ending('/greets', (socket) => socket.close())();
-      const isSet = document.cookie.includes('greeted=');
+      const isSet = document.cookie.includes('greeted=yes');
       document.cookie = 'greeted=; max-age=0';
       return [isSet];
     },
