@@ -41,6 +41,8 @@ export interface Fields {
   unknown: string[];
   /** What was taken out of `values` as not to be compared. A path's parameter is named as in `path.id`. */
   ignored?: Map<string, string>;
+  /** For a request that `ignore.requests` names: what it has besides its method and path. */
+  tieBreakers?: Map<string, string>;
   /** The fields that hold others, each with its content. A recording may have a placeholder for all of one. */
   opened?: Map<string, Content>;
 }
@@ -57,6 +59,8 @@ export interface FieldReader {
   needsWholeRequests?: boolean;
   /** `matchRequestsBy` says what counts, so only a header that names the operation breaks a tie. */
   hasOwnRules?: boolean;
+  /** The headers that `matchRequestsBy` leaves out by name, in lower case. */
+  excludedHeaders?: string[];
 }
 
 export interface ReaderOptions {
@@ -128,13 +132,13 @@ export function fieldReader(
       matcher && ((request: HttpRequest) => matcher.matchConnection(new RequestView(request, formats)) !== undefined)
     );
   });
-  const read = (given: HttpRequest) => {
-    const isFree = isIgnored && !isFrame(given) && isIgnored(given);
-    const whole = isFree ? { method: given.method, url: given.url.replace(/\?.*/s, ''), headers: {} } : unpacked(given);
+  const readAll = (given: HttpRequest) => {
+    const whole = unpacked(given);
     const request = isFrame(whole) ? whole : select(whole);
     const { origin, path, query } = splitUrl(isExact ? request.url : steadyUrl(request.url));
     const fields: Fields = { values: new Map(), unknown: origin ? [] : ['origin'] };
     fields.values.set('method', request.method).set('origin', origin).set('path', plainPath(path));
+    if (given.caller) fields.values.set('caller', given.caller);
     const ignored = isCallOfBatch(given) ? ignoredInBatch : ignoredAlone;
     if (query) addContent(fields, 'query', query, placeOfQuery(request.url), ignored);
     for (const [name, value] of Object.entries(request.headers)) {
@@ -160,6 +164,15 @@ export function fieldReader(
       break;
     }
     return fields;
+  };
+  const read = (request: HttpRequest): Fields => {
+    if (!isIgnored || isFrame(request) || !isIgnored(request)) return readAll(request);
+    // An ignored request still gets its own answer if the recording has it, and else one to the same operation.
+    const tieBreakers = new Map([
+      ['operation', callIn(request)?.name ?? ''],
+      ['content', digestOf(Buffer.from(keyOf(readAll(request))))],
+    ]);
+    return { ...readAll({ method: request.method, url: request.url.replace(/\?.*/s, ''), headers: {} }), tieBreakers };
   };
   return Object.assign(read, { formats, isIgnored, isListedRead });
 }
