@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- usual stacks sockets mocks profile replay images scale upload start-up memory]
+// Usage: npm run bench [-- usual messages application stacks sockets mocks profile replay images scale upload start-up memory]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import os from 'node:os';
@@ -9,6 +9,8 @@ import { Pages } from './pages.js';
 
 const PARTS = [
   'usual',
+  'messages',
+  'application',
   'stacks',
   'sockets',
   'mocks',

@@ -23,7 +23,7 @@ export default async function ({ app, pages }) {
   const first40 = async (page) => (await page.reload(), page.evaluate(timeFetches, work(40)));
   const ours = (declare, run) =>
     contender('puppeteer', undefined, async (page) => {
-      const mock = attach(page);
+      const mock = attach(page, { defaults: 2 });
       await declare(mock);
       return run(page).finally(() => mock.stopMocking());
     });
@@ -80,7 +80,7 @@ export default async function ({ app, pages }) {
   await compare('Recording 200 calls and saving', 'ms', {
     ours: await contender('puppeteer', undefined, async (page) => {
       const recordingsDir = tempFolder();
-      const mock = attach(page, { mode: 'record', recordingsDir });
+      const mock = attach(page, { mode: 'record', recordingsDir, defaults: 2 });
       await mock.startMocking();
       const time = await timed(() => page.evaluate(timeFetches, work(200)).then(() => mock.stopMocking()));
       assert.equal(readLog(harFilesIn(recordingsDir)[0]).entries.length, 200);

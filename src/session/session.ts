@@ -398,7 +398,7 @@ export class Session {
     await this.#settle(period, awaited);
     const periods = [...this.#withSockets.splice(0), period];
     const jar = await this.#jarFor(periods);
-    if (endsScenario) await this.#pages.leave();
+    if (endsScenario && !this.#isInterrupting) await this.#pages.leave();
     period.end();
     this.#period = undefined;
     this.scenario.stoppedMocks.push(...this.rules.mocks.all);

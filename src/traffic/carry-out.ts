@@ -170,7 +170,7 @@ function startCapture(
     keepsFailures: passage.config.recordFailedRequests!,
     beforePersist: passage.listeners?.beforePersist,
   };
-  pages.clock.stamp(delivery.capture, delivery.exchange.request.url);
+  if (!delivery.exchange.request.caller) pages.clock.stamp(delivery.capture, delivery.exchange.request.url);
   passage.recording().captures.push(delivery.capture);
 }
 
