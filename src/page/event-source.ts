@@ -43,7 +43,8 @@ export function replaceEventSource(bridge: Bridge, streams: Streams): void {
       // The browser does not show a live source's bytes, so where they have to be copied it never gets to connect.
       const isOurs = bridge.isOffline || (bridge.isActive && bridge.settings.copiesStreams);
       const copied = isOurs && args.length > 0 ? httpUrlOf(args[0]) : undefined;
-      super(...((copied ? ['data:text/event-stream,', args[1]] : args) as typeof args));
+      const given: typeof args = copied ? ['data:text/event-stream,', args[1]] : args;
+      super(...given);
       this.#url = copied ?? super.url;
       if (copied) {
         this.#takeOver(CONNECTING);

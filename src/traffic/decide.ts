@@ -12,6 +12,7 @@ import { claimCalls, type MockedCalls } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
+import { mayBeFarewell } from './farewells';
 import { explainUnmocked, withIntendedMock } from './near-miss';
 import { isPrefetch } from './prefetches';
 import { needsRecording, takePlayback } from './replay';
@@ -100,7 +101,8 @@ async function decideOn(
   if (polly.mode === 'record') return record;
   if (isReplay && passage.listeners) await passage.recording().unseal(passage.listeners.beforeReplay);
   const take = () => takePlayback(passage);
-  const playback = isReplay ? (take() ?? (await context.pages.clock.tryOthers(context.clockOffset, take))) : undefined;
+  const retry = () => context.pages.clock.tryOthers(context.clockOffset, take, !mayBeFarewell(exchange, context));
+  const playback = isReplay ? (take() ?? (await retry())) : undefined;
   if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };
   if (isReplay && !view.isSocket && passage.reader().isIgnored?.(request))

@@ -11,7 +11,8 @@ const OUT_OF_REACH = 'it was opened where mocking cannot reach';
 const ADVICE =
   'Start mocking before the page loads, as a WebSocket class that it has kept from before is not ours. Some drivers cannot reach workers, or any socket. If it is meant to be live, add it to allow.';
 
-export function stopsEscapes({ polly, settings }: TrafficContext): boolean {
+export function stopsEscapes({ polly, settings, coverage }: TrafficContext): boolean {
+  if (!coverage.has('page')) return false;
   const { onDeviation, onUnmatched, polly: config } = settings;
   // These two ask for what the recording lacks to go to the server.
   return polly.mode === 'replay' && onDeviation === 'fail' && onUnmatched !== 'passthrough' && !config.recordIfMissing;

@@ -44,10 +44,12 @@ export class PageClock {
   /**
    * For a request that matched nothing: asks the pages what time it is, and tries it by each other clock that they have.
    * `own` is among those, as workers have no fake timers, and older recordings do not say that their page had.
+   * A page that is being left gives no answer, so for its last words `asks` is false.
    */
-  async tryOthers<T>(own: number, attempt: () => T | undefined): Promise<T | undefined> {
+  async tryOthers<T>(own: number, attempt: () => T | undefined, asks: boolean): Promise<T | undefined> {
     const tried = this.offsetOr(own);
-    await within(BUSY_PAGE_MS / 4, Promise.all([...this.realms].map((realm) => realm.post({ type: 'what time' }))));
+    if (asks)
+      await within(BUSY_PAGE_MS / 4, Promise.all([...this.realms].map((realm) => realm.post({ type: 'what time' }))));
     for (const offset of new Set([...this.#offsets.values(), own])) {
       if (Math.abs(offset - tried) < SAME_CLOCK_MS) continue;
       this.#tried = offset;

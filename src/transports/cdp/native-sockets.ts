@@ -153,7 +153,10 @@ export class NativeSockets {
     ];
     await session
       .send('Network.emulateNetworkConditionsByRule', { matchedNetworkConditions: this.#open ? conditions : [] })
-      .catch((error: Error) => (this.#isSupported &&= !/wasn't found|Invalid param|pattern/i.test(error.message)));
+      .catch(
+        (error: Error) =>
+          (this.#isSupported &&= info.type !== 'page' || !/wasn't found|Invalid param|pattern/i.test(error.message)),
+      );
   }
 }
 

@@ -98,7 +98,7 @@ export class Network implements TargetListener {
   countRequest(): void {
     if (++this.#unwatchedInARow < REST_AFTER_REQUESTS || !this.#isOn) return;
     if (this.#watches.size > 0 || this.#hasServiceWorker || this.listener.isRecording()) return;
-    if (this.#watchesForSockets) return;
+    if (this.#watchesForSockets) return this.wake();
     this.#isOn = false;
     for (const target of this.targets.all) this.#disable(target);
   }

@@ -91,10 +91,10 @@ export class CdpRealms {
       );
     } else if (method === 'Runtime.executionContextCreated') {
       // Our code may have come before the binding did, and a shared or service worker that was stopped starts afresh.
-      const { id, auxData } = (params as Protocol.Runtime.ExecutionContextCreatedEvent).context;
-      const isDefault = (auxData as { isDefault?: boolean } | undefined)?.isDefault;
+      const { context } = params as Protocol.Runtime.ExecutionContextCreatedEvent;
+      const isDefault = (context.auxData as { isDefault?: boolean } | undefined)?.isDefault;
       if (target.info.type.endsWith('_worker') || (isDefault && target.isNew && !installed.isConnected))
-        this.#evaluate(target, id);
+        this.#evaluate(target, context.id);
     } else if (method === 'Runtime.executionContextDestroyed') {
       this.#forget(installed, [(params as Protocol.Runtime.ExecutionContextDestroyedEvent).executionContextId]);
     } else if (method === 'Runtime.executionContextsCleared') {
