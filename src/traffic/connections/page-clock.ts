@@ -2,8 +2,10 @@ import { within } from '../../base/waiting';
 import type { Realm } from '../../transports/realm';
 import { BUSY_PAGE_MS } from '../../transports/transport';
 
-/** Clocks that differ by less are the same clock, read a moment apart. */
-const SAME_CLOCK_MS = 1000;
+/** Clocks that differ by less than a second are the same clock, read a moment apart. */
+export function isSameClock(offset: number, other: number): boolean {
+  return Math.abs(offset - other) < 1000;
+}
 
 /** The part of a capture that says what the page's clock showed. */
 interface Timed {
@@ -23,7 +25,7 @@ export class PageClock {
   /** `own` is what the option `clock` has set. */
   offsetOr(own: number): number {
     const offset = this.#tried ?? (this.#offsets.size > 0 ? [...this.#offsets.values()].at(-1)! : own);
-    return Math.abs(offset - own) < SAME_CLOCK_MS ? own : offset;
+    return isSameClock(offset, own) ? own : offset;
   }
 
   /** With no `now`, the realm's clock is faked no longer. */
@@ -51,7 +53,7 @@ export class PageClock {
     if (asks)
       await within(BUSY_PAGE_MS / 4, Promise.all([...this.realms].map((realm) => realm.post({ type: 'what time' }))));
     for (const offset of new Set([...this.#offsets.values(), own])) {
-      if (Math.abs(offset - tried) < SAME_CLOCK_MS) continue;
+      if (isSameClock(offset, tried)) continue;
       this.#tried = offset;
       try {
         const found = attempt();

@@ -13,6 +13,7 @@ import type { Delivery } from '../delivery';
 import type { Exchange } from '../exchange';
 import { ChangedMessages } from './changed-messages';
 import { MESSAGE_TOO_LARGE, MessageList, type Connection } from './connection';
+import { isSameClock } from './page-clock';
 import { fromPayload, toPayload } from './page-messages';
 import type { PageSocket } from './page-socket';
 
@@ -125,10 +126,8 @@ export function serverEndOf(socket: PageSocket, delivery: Delivery, context: Tra
 export function watchLive(socket: PageSocket, delivery: Delivery, context: TrafficContext): Promise<void> {
   const open = new OpenSocket(socket, delivery, context);
   const { capture } = delivery;
-  const {
-    line,
-    request: { url },
-  } = socket;
+  const { line } = socket;
+  const { url } = socket.request;
   const { pages } = context;
   // What a step pushes is in the log and not in the recording, so the two are kept apart.
   const recorded = capture && (capture.socket = new MessageList());
@@ -139,7 +138,8 @@ export function watchLive(socket: PageSocket, delivery: Delivery, context: Traff
   };
   const record = (from: Side, data: string | Buffer | undefined, clockOffset: number) => {
     if (!recorded || recorded.incomplete) return;
-    recorded.add(from, data, from === 'page' ? clockOffset - capture.clockOffset : 0);
+    const hasJumped = from === 'page' && !isSameClock(clockOffset, capture.clockOffset);
+    recorded.add(from, data, hasJumped ? clockOffset - capture.clockOffset : 0);
     if (recorded.incomplete)
       context.warn(
         `The socket ${url} is recorded only in part, and cannot be replayed to its end: ${String(recorded.incomplete)}. Mock it, or add it to allow.`,
