@@ -91,11 +91,12 @@ export class NativeSockets {
   /** A new tab's inline script has run before we were there. A socket of it that was stopped has left a line in the log. */
   onLateTab(target: Target, contextId: number): void {
     if (this.isStopping) target.session.send('Log.enable').catch(ignore);
-    else if (this.isWatching) void this.findOpen(target, contextId, false);
+    else void this.findOpen(target, contextId, false);
   }
 
   /** No event tells of a socket that opened before we listened, but the heap has it. */
   async findOpen({ session }: Target, contextId: number, isOlder: boolean): Promise<void> {
+    if (!this.isWatching) return;
     const objectGroup = 'mock-request-sockets';
     type Result = { result: Protocol.Runtime.RemoteObject };
     try {

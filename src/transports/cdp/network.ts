@@ -141,7 +141,7 @@ export class Network implements TargetListener {
   }
 
   onEvent(method: string, params: unknown, target: Target): void {
-    if (/^(Runtime|Target)\./.test(method)) return this.realms.onEvent(method, params, target);
+    if (/^(Runtime|Target|Inspector)\./.test(method)) return this.realms.onEvent(method, params, target);
     if (method === 'Log.entryAdded') return this.sockets.onEvent(method, params);
     if (method === 'ServiceWorker.workerRegistrationUpdated') {
       const event = params as Protocol.ServiceWorker.WorkerRegistrationUpdatedEvent;

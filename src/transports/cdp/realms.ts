@@ -11,6 +11,8 @@ import type { NativeSockets } from './native-sockets';
 import type { NewTabs } from './new-tabs';
 import type { Target } from './targets';
 
+/** Looking for sockets costs a page a garbage collection, which is spared one that the scenario leaves at once. */
+const STAYS_MS = 500;
 const LATE_HELLO = JSON.stringify({ type: 'hello', isLate: true } satisfies FromPage);
 
 interface Installed {
@@ -67,8 +69,11 @@ export class CdpRealms {
 
   /** Looks for the sockets that were opened before mocking started. */
   findOlderSockets(): void {
-    for (const [target, { late }] of this.#targets)
-      for (const contextId of late) void this.sockets.findOpen(target, contextId, true);
+    const find = () => {
+      for (const [target, { late }] of this.#targets)
+        for (const contextId of late) void this.sockets.findOpen(target, contextId, true);
+    };
+    setTimeout(find, STAYS_MS).unref();
   }
 
   /** Undefined when every page has our code. */
@@ -97,7 +102,8 @@ export class CdpRealms {
         this.#evaluate(target, context.id);
     } else if (method === 'Runtime.executionContextDestroyed') {
       this.#forget(installed, [(params as Protocol.Runtime.ExecutionContextDestroyedEvent).executionContextId]);
-    } else if (method === 'Runtime.executionContextsCleared') {
+    } else if (method === 'Runtime.executionContextsCleared' || method === 'Inspector.targetCrashed') {
+      // The second is how a shared or service worker ends. Its target stays, and answers nothing.
       this.#forget(installed, [...realms.keys()]);
     } else if (method === 'Target.attachedToTarget') {
       void this.#release(target, (params as Protocol.Target.AttachedToTargetEvent).sessionId);

@@ -29,7 +29,8 @@ export async function openCdp(
     isRecording: () => listener.isRecording(),
     keepLocal,
   };
-  let hasGranted = false;
+  /** The commands that have granted a local origin its permissions, by context and origin. */
+  const grants = new Map<string, object[]>();
   const ownFrames = new Map<string, Promise<unknown>>();
   let mayHaveCached = true;
   let wasRecording = false;
@@ -38,15 +39,20 @@ export async function openCdp(
   async function keepLocal(url: string, frameId: string): Promise<void> {
     if (!isLocal(url)) return;
     const browserContextId = (await targets.holding(frameId))?.info.browserContextId;
-    const grant = async (name: string) => {
-      const params = { permission: { name }, setting: 'granted', origin: new URL(url).origin };
+    const { origin } = new URL(url);
+    const set = (params: object) => browser.send('Browser.setPermission', params).then(() => params);
+    const key = `${browserContextId} ${origin}`;
+    // The test may have reset them since. The browser takes commands in order, so the document need not wait for a reply.
+    if (grants.has(key)) return grants.get(key)!.forEach((params) => void set(params).catch(ignore));
+    const grant = (name: string) => {
+      const params = { permission: { name }, setting: 'granted', origin };
       // The default context has an id, which this command does not accept.
-      await browser
-        .send('Browser.setPermission', { ...params, browserContextId })
-        .catch(() => browser.send('Browser.setPermission', params));
-      hasGranted = true;
+      return set({ ...params, browserContextId })
+        .catch(() => set(params))
+        .catch(ignore);
     };
-    await Promise.allSettled(LOCAL_NETWORK_PERMISSIONS.map(grant));
+    const accepted = (await Promise.all(LOCAL_NETWORK_PERMISSIONS.map(grant))).filter((each) => each !== undefined);
+    if (accepted.length > 0) grants.set(key, accepted);
   }
 
   async function onPause(pause: Pause): Promise<void> {
@@ -108,7 +114,7 @@ export async function openCdp(
 
       await within(2 * BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
       // When a session that has set a permission ends, the browser resets all of them, the test's own too.
-      await within(BUSY_PAGE_MS, browser.close(hasGranted).catch(ignore));
+      await within(BUSY_PAGE_MS, browser.close(grants.size > 0).catch(ignore));
     },
   };
 
