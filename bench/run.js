@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- usual messages application stacks sockets mocks profile replay images scale upload server start-up memory]
+// Usage: npm run bench [-- usual messages application stacks sockets mocks profile replay images scale upload saving server start-up memory]
 import { execFileSync, execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import os from 'node:os';
@@ -19,6 +19,7 @@ const PARTS = [
   'images',
   'scale',
   'upload',
+  'saving',
   'server',
   'start-up',
   'memory',
