@@ -123,7 +123,7 @@ export class MockingPeriod implements TrafficContext {
       origins,
       follows: followsValues,
       isCausal,
-      clockOffset: () => this.clockOffset,
+      clockOffset: () => this.pages.clock.offsetOr(this.clockOffset),
       wasGivenElsewhere: (value) => this.log.unrecorded.wasGiven(value),
       mustCome: (write, conversation) =>
         !this.scenario.isPartial &&
@@ -196,7 +196,8 @@ export class MockingPeriod implements TrafficContext {
       this.settings.isRecordedType(resourceType) &&
       this.polly.recordings.some(({ openPlayer }) => openPlayer?.has(request, this.polly.fieldReader));
     let isExcused: boolean | undefined;
-    return () => (isExcused ??= this.rules.responseChanges.length > 0 || exchanges.some(isMocked));
+    const { responseChanges, messageChanges } = this.rules;
+    return () => (isExcused ??= responseChanges.length + messageChanges.length > 0 || exchanges.some(isMocked));
   }
 
   blame(fault: Explanation): void {

@@ -12,6 +12,7 @@ import { claimCalls, type MockedCalls } from './batch-mocks';
 import type { TrafficContext } from './context';
 import type { Delivery } from './delivery';
 import type { Exchange } from './exchange';
+import { mayBeFarewell } from './farewells';
 import { explainUnmocked, withIntendedMock } from './near-miss';
 import { isPrefetch } from './prefetches';
 import { needsRecording, takePlayback } from './replay';
@@ -99,7 +100,9 @@ async function decideOn(
   const record: Outcome = { kind: isRouterPrefetch(request) ? 'declined prefetch' : 'record', passage };
   if (polly.mode === 'record') return record;
   if (isReplay && passage.listeners) await passage.recording().unseal(passage.listeners.beforeReplay);
-  const playback = isReplay ? takePlayback(passage) : undefined;
+  const take = () => takePlayback(passage);
+  const retry = () => context.pages.clock.tryOthers(context.clockOffset, take, !mayBeFarewell(exchange, context));
+  const playback = isReplay ? (take() ?? (await retry())) : undefined;
   if (isReplay && needsRecording(playback, passage)) return record;
   if (playback) return { kind: 'replay', passage, playback };
   if (isReplay && !view.isSocket && passage.reader().isIgnored?.(request))

@@ -191,3 +191,31 @@ scenario('live chunked JSON reaches the page as it arrives, while recording too'
   });
   assert.deepEqual([live, replayed], ['[1,2]', '[1,2]']);
 });
+
+for (const [what, first] of [
+  ['only its head', ''],
+  ['half of its JSON', ' {"news":'],
+]) {
+  scenario(`an XHR long poll that had ${what} when recording ended stays open in replay`, async ({ I }) => {
+    const poll = (url) => {
+      const xhr = (window.poll = new XMLHttpRequest());
+      xhr.open('GET', url);
+      xhr.send();
+    };
+    api.on('/stream', { body: {} });
+    I.startMocking('poll', recording());
+    await I.fetch(`${api.url}/stream`);
+    await I.stopMocking();
+    // As recording leaves such a poll, after waiting five seconds for it.
+    editLog(harFiles()[0], ({ entries: [entry] }) => {
+      entry.response.content.text = first;
+      entry._stream = { pieces: first && `${first.length}@${entry._answeredAt}`, end: 'open', endAt: 5000 };
+    });
+    I.startMocking('poll', replaying());
+    await I.inPage(poll, `${api.url}/stream`);
+    I.seeRequest(`${api.url}/stream`, { times: 2 });
+    await I.flushMocking();
+    assert.equal((await I.grabRequests(`${api.url}/stream`)).at(-1).response, undefined);
+    assert.equal(await I.inPage(() => window.poll.readyState), 1);
+  });
+}

@@ -4,25 +4,33 @@ import { ignore, within } from '../../base/waiting';
 import type { Channel } from '../channel';
 import { LOCAL_NETWORK_PERMISSIONS, isLocal } from '../local-network';
 import { BUSY_PAGE_MS, SLOW_BROWSER_MS, type Transport, type TransportListener } from '../transport';
+import { CredentialProbes } from './credentials';
 import type { CdpLink, Pause } from './link';
-import { Network } from './network';
+import { Network, type DriverParts } from './network';
 import { CdpRequest } from './paused';
 
 /**
  * Pauses requests at the browser target, the only place that sees popups, cross-site frames and workers from their
  * first request. That target sees every context, so with `contextId` the others' requests are let through untouched.
  */
-export async function openCdp(browser: Channel, listener: TransportListener, contextId?: string): Promise<Transport> {
-  const network = new Network(browser, listener, contextId);
+export async function openCdp(
+  browser: Channel,
+  listener: TransportListener,
+  parts: DriverParts = {},
+): Promise<Transport> {
+  const { contextId } = parts;
+  const network = new Network(browser, listener, parts);
   const { targets } = network;
   const link: CdpLink = {
     browser,
     network,
+    probes: new CredentialProbes(targets),
     awaitingResponse: new Map(),
     isRecording: () => listener.isRecording(),
     keepLocal,
   };
-  let hasGranted = false;
+  /** The commands that have granted a local origin its permissions, by context and origin. */
+  const grants = new Map<string, object[]>();
   const ownFrames = new Map<string, Promise<unknown>>();
   let mayHaveCached = true;
   let wasRecording = false;
@@ -31,15 +39,20 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
   async function keepLocal(url: string, frameId: string): Promise<void> {
     if (!isLocal(url)) return;
     const browserContextId = (await targets.holding(frameId))?.info.browserContextId;
-    const grant = async (name: string) => {
-      const params = { permission: { name }, setting: 'granted', origin: new URL(url).origin };
+    const { origin } = new URL(url);
+    const set = (params: object) => browser.send('Browser.setPermission', params).then(() => params);
+    const key = `${browserContextId} ${origin}`;
+    // The test may have reset them since. The browser takes commands in order, so the document need not wait for a reply.
+    if (grants.has(key)) return grants.get(key)!.forEach((params) => void set(params).catch(ignore));
+    const grant = (name: string) => {
+      const params = { permission: { name }, setting: 'granted', origin };
       // The default context has an id, which this command does not accept.
-      await browser
-        .send('Browser.setPermission', { ...params, browserContextId })
-        .catch(() => browser.send('Browser.setPermission', params));
-      hasGranted = true;
+      return set({ ...params, browserContextId })
+        .catch(() => set(params))
+        .catch(ignore);
     };
-    await Promise.allSettled(LOCAL_NETWORK_PERMISSIONS.map(grant));
+    const accepted = (await Promise.all(LOCAL_NETWORK_PERMISSIONS.map(grant))).filter((each) => each !== undefined);
+    if (accepted.length > 0) grants.set(key, accepted);
   }
 
   async function onPause(pause: Pause): Promise<void> {
@@ -52,6 +65,8 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
       return;
     }
     const paused = new CdpRequest(link, pause);
+    const probing = link.probes.take(paused, pause.request.urlFragment);
+    if (probing) return probing;
     const attaching = targets.attached();
     if (attaching) await attaching;
     // A new tab takes no command before its document has come, so it is the tab's scripts that wait for our code.
@@ -68,8 +83,9 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
     seesPreflights: true,
     async refresh() {
       await network.realms.refresh();
+      await network.refreshSockets();
       const isRecording = listener.isRecording();
-      if (isRecording) network.wake(!wasRecording);
+      if (isRecording || wasRecording) network.wake(isRecording !== wasRecording);
       if (keptWorkers !== listener.keepsServiceWorkers()) network.wake(true);
       keptWorkers = listener.keepsServiceWorkers();
       if (!mayHaveCached && isRecording === wasRecording) return;
@@ -98,7 +114,7 @@ export async function openCdp(browser: Channel, listener: TransportListener, con
 
       await within(2 * BUSY_PAGE_MS, Promise.all([disabled, network.close()]));
       // When a session that has set a permission ends, the browser resets all of them, the test's own too.
-      await within(BUSY_PAGE_MS, browser.close(hasGranted).catch(ignore));
+      await within(BUSY_PAGE_MS, browser.close(grants.size > 0).catch(ignore));
     },
   };
 
