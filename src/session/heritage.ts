@@ -27,7 +27,10 @@ export class Heritage {
     if (!name || hasFailed) return;
     const isSecret = (text: string) => scenario.mask.text(text) !== text;
     const recorded = log.exchanges.filter(({ source }) => source === 'record' || source === 'replay');
-    const values = { ...scenario.values.draws.values, ...(read && givenBy(recorded, read, isSecret)) };
+    const values = {
+      ...scenario.values.draws.values,
+      ...(read && givenBy(recorded, read, isSecret, Boolean(name.isHook || name.isForWholeRun))),
+    };
     const kept = name.isHook ? this.#ofHooks : this.#ofTests;
     kept.delete(name.title);
     kept.set(name.title, values);

@@ -134,3 +134,12 @@ test("a test follows the id and the name of a hook that was recorded again witho
   assert.equal(project.id, 9);
   assert.deepEqual(await replay(steps), [{ id: 9 }, { id: 8, projectId: 9, name: `In ${project.name}` }]);
 });
+
+test('an id that an earlier test merely sent is not followed by a later one that has the same literal', async () => {
+  const { record, replay, post, json } = world();
+  const order = (teaId) => [() => post({ teaId }, '/orders'), { title: 'orders', name: 'orders' }];
+  await record(...order(1));
+  await record(() => json('/teas/1'));
+  await record(...order(2));
+  assert.deepEqual(await replay(() => json('/teas/1')), { id: 1 });
+});
