@@ -23,7 +23,7 @@ export class HandshakeCookies {
     this.#written.add(written);
     return () =>
       this.#written.delete(written)
-        ? this.#read().filter((cookie) => !before.includes(cookie) && !written.has(nameOf(cookie)))
+        ? this.#read(true).filter((cookie) => !before.includes(cookie) && !written.has(nameOf(cookie)))
         : [];
   }
 
@@ -39,8 +39,10 @@ export class HandshakeCookies {
     }));
   }
 
-  #read(): string[] {
+  /** Chromium answers from a copy that it renews a moment after a change, or at once after a write, even one of nothing. */
+  #read(mustBeFresh = false): string[] {
     try {
+      if (mustBeFresh) this.bridge.scope.document.cookie = '__mock_request=; max-age=0';
       return this.bridge.scope.document.cookie.split('; ').filter(Boolean);
     } catch {
       // A sandboxed frame has no cookies.
