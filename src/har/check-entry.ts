@@ -13,6 +13,7 @@ const TYPES: [path: string, type: keyof typeof IS][] = [
   ['_stream.pieces', 'a string'],
   ['_stream.endAt', 'a number'],
   ['_scenario', 'a string'],
+  ['_caller', 'a string'],
   ['_origins', 'an object'],
   ['_unmatched', 'a list'],
   ['_writtenBy', 'a string'],

@@ -5,6 +5,7 @@ import { getOrAdd } from '../base/collections';
 import { BrokenFile, decodeText, parseJson } from '../base/parse';
 import { displayPath, readBytes } from '../base/read-file';
 import { checkEntry } from './check-entry';
+import { checkOwners } from './check-owners';
 import { readAttachedFrames } from './connections';
 import { Entry, type Attachments } from './entry';
 import { FORMAT_VERSION, type HarLog } from './format';
@@ -66,6 +67,7 @@ function parseHar(text: string, name: string, attachments: Attachments): HarFile
       `${name} is in format ${log._formatVersion}, newer than this release's ${FORMAT_VERSION}. Update codeceptjs-mock-request.`,
     );
   }
+  checkOwners(log._owners, name);
   const wasSealedInPlace = (entry: unknown) =>
     isRecord(entry) && '_id' in entry && [entry.request, entry.response].some((part) => typeof part === 'string');
   const all = [...log.entries, ...(Array.isArray(log._unanswered) ? log._unanswered : [])].map((entry) =>

@@ -71,6 +71,7 @@ export class Coverage implements CallerCoverage {
     if (request.caller === 'test' || (resourceType !== 'xhr' && resourceType !== 'document')) return;
     if (resourceType === 'document') this.#nextLookAt = 0;
     const { origin } = splitUrl(request.url);
+    if (origin === this.#appOrigin && this.#wouldLoseServerCalls) this.#blameMissingPreload();
     this.#ownPageOrigins.add(origin);
     this.surroundings.pageOrigins.add(origin);
   }
@@ -90,7 +91,8 @@ export class Coverage implements CallerCoverage {
   needsTicket(request: HttpRequest, resourceType: string): boolean {
     const isStatic = isAsset(resourceType) && !(resourceType === 'image' && request.url.includes('?'));
     if (isStatic || !this.isForApp(request)) return false;
-    if (!this.#seesPreload) this.#blameMissingPreload();
+    if (!this.#seesPreload && this.period.polly.mainRecording.requestsOf('server').length > 0)
+      this.#blameMissingPreload();
     return this.#isPreloaded;
   }
 
@@ -162,15 +164,24 @@ export class Coverage implements CallerCoverage {
     return (this.#isPreloaded = isPreloaded(app));
   }
 
+  get #wouldLoseServerCalls(): boolean {
+    const { polly } = this.period;
+    return (
+      polly.mode === 'record' &&
+      !this.#seesPreload &&
+      (polly.mainRecording.formerNotes.callers?.includes('server') ?? false)
+    );
+  }
+
   #blameMissingPreload(): void {
     const { period } = this;
     const recording = period.polly.mainRecording;
-    if (this.#hasMissedPreload || recording.requestsOf('server').length === 0) return;
+    if (this.#hasMissedPreload) return;
     this.#hasMissedPreload = true;
     period.blame({
       headline: `The recording has calls of the app's server, but the server at ${this.#appOrigin} runs without the preload`,
       facts: [['recording', recording.path]],
-      advice: `Start it with ${PRELOAD}, on this machine and as this user.`,
+      advice: `Start it with ${PRELOAD}, on this machine and as this user. To do without it, leave 'server' out of callers and record again.`,
     });
   }
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { fakeBrowser } from '../../support/fake-browser.js';
-import { harFilesIn, readLog, recordingIn, writeFiles } from '../../support/files.js';
+import { editLog, harFilesIn, readLog, recordingIn, writeFiles } from '../../support/files.js';
 
 function world() {
   let answer;
@@ -55,4 +55,13 @@ test('a recording from before tests were told apart is found, and does not chang
   assert.equal(await replayAs(DE), 'Hello');
   await recordAs({ file: 'a.js' }, 'Hello');
   assert.equal(recordingIn(root), before);
+});
+
+test('notes that a bad merge has left in another shape are refused by name, and mended by recording again', async () => {
+  const { recordAs, replayAs, root } = world();
+  await recordAs(EN, 'Hello');
+  editLog(harFilesIn(root)[0], (log) => (log._owners.greets.for = 'en'));
+  await assert.rejects(replayAs(EN), /"for" of "greets" in log._owners must be a list of objects/);
+  await recordAs(EN, 'Hello');
+  assert.equal(await replayAs(EN), 'Hello');
 });

@@ -33,7 +33,8 @@ const url = `http://127.0.0.1:${String(await once(app.stdout, 'data')).trim()}`;
 const ask = async (route, headers) => (await fetch(url + route, { method: 'POST', body: 'x', headers })).json();
 
 function worker(options) {
-  const backend = async (request) => ({ body: await ask(request.url.slice(url.length), request.headers) });
+  const backend = async (request) =>
+    request.url.startsWith(`${url}/`) ? { body: await ask(request.url.slice(url.length), request.headers) } : {};
   const browser = fakeBrowser({ url, callers: ['page', 'server'], backend, ...options });
   return {
     ...browser,
@@ -122,4 +123,14 @@ test('the channel hangs up on a client that lacks its secret, and takes no call 
     await new Promise((resolve) => socket.on('close', resolve));
   }
   assert.deepEqual(calls, []);
+});
+
+test("with no preload, a recording of the server's calls is neither replayed nor replaced, and the failure says why", async () => {
+  const { record, replay, visit, text } = worker();
+  await record(() => visit('/a'));
+  const bare = await new TestServer().start();
+  for (const run of [replay, record]) {
+    const visitBare = () => text(`${bare.url}/a`);
+    await assert.rejects(run(visitBare, { url: bare.url }), /runs without the preload/);
+  }
 });
