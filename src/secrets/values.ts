@@ -5,7 +5,8 @@ import type { Verdict } from './names';
 
 /* Whether a value looks like a credential, or like something that a page shows or acts on. */
 
-const NO_VALUE = /^(|null|undefined|true|false|deleted|REDACTED|\*{5})$/;
+/** React's server components write `$undefined`. */
+const NO_VALUE = /^(|null|\$?undefined|true|false|deleted|REDACTED|\*{5})$/;
 const FLAG =
   /^(-?\d|true|false|yes|no|y|n|on|off|ok|none|active|guest|anonymous|authenticated|(logged|signed)[-_]?(in|out))$/i;
 const AMOUNT = /^[-+]?\p{Sc}?(\d*\.\d+|\d+(\.\d+)?e-\d+)$|^\p{Sc} ?\d[\d.,]*$|^\d[\d.,]* ?(\p{Sc}|%|px|r?em|ms)$/u;
@@ -55,7 +56,7 @@ export function isSecretValue(verdict: Verdict, path: string[], value: string, n
 
 /** Long enough, and no words: the look that makes a secret of a value whose name leaves doubt. */
 export function looksDrawn(value: string): boolean {
-  return value.length >= 8 && !/[\s(]/.test(value) && !areWords(value);
+  return value.length >= 8 && !/[\s(]/.test(value) && !areWords(value.replace(/^\$(?=[a-z]+$)/i, ''));
 }
 
 /** `4821 1937`, or the words that restore a wallet. */

@@ -14,6 +14,9 @@ import { searchBundle, walkAssignments, walkSettings, walkTags } from './markup'
 import { Pairs, spotByRoute } from './surroundings';
 import type { Visitor } from './visitor';
 
+/** Longer bytes are no credential as a whole, and are not copied into a text to ask. */
+const LONGEST_NAMED = 1024 * 1024;
+
 const URL_PAIRS = /([?&#;]|^)([^?&#=\s"'<>;]{1,100})=([^&#\s"'<>]*)/g;
 /** In `See [https://a.test/?token=abc].` the bracket and the full stop are the sentence's. */
 const AFTER_A_URL = /[\])].*$|[.,:]{0,3}$/;
@@ -88,7 +91,10 @@ export function walkBody<C extends Content>(body: C, place: Place, visitor: Visi
           : undefined;
       // Text that travels as bytes, as the value of a form's part does, has not been looked at by its name yet.
       const named =
-        kind !== 'key' && role !== 'file' && (field.wasBytes || kind === 'bytes' || field.keepsLength)
+        kind !== 'key' &&
+        role !== 'file' &&
+        value.length <= LONGEST_NAMED &&
+        (field.wasBytes || kind === 'bytes' || field.keepsLength)
           ? byName(field, value.toString(kind === 'bytes' ? 'latin1' : 'utf8'))
           : undefined;
       if (named !== undefined && !field.keepsLength) return named === value.toString('latin1') ? undefined : named;

@@ -3,14 +3,14 @@ import type { Entry } from '../har/entry';
 import type { TestValues } from '../har/format';
 import type { Binding } from '../replay/bindings';
 import type { TrafficText } from './sightings';
-import { bindingsOf, differ, spansOf, type Span } from './spans';
+import { bindingsOf, differ, spansOf, valueAt } from './spans';
 import { textOfEntries } from './traffic-text';
 
 const NONE: Binding[] = [];
 
 /** Puts recorded entries into the values of another run, where that has drawn or been handed other ones. */
 export class FollowedValues {
-  #found: { text: TrafficText; spans: Span[] } | undefined;
+  #text: TrafficText | undefined;
   #latest: { current: TestValues; bindings: Binding[] } | undefined;
 
   constructor(
@@ -29,10 +29,9 @@ export class FollowedValues {
 
   #bind(current: TestValues): Binding[] {
     if (!differ(this.recorded, current)) return NONE;
-    if (!this.#found) {
-      const text = textOfEntries(this.entries, this.read);
-      this.#found = { text, spans: spansOf(this.recorded, text) };
-    }
-    return bindingsOf(this.#found.spans, this.#found.text, current, textOfEntries(this.fresh, this.read));
+    const text = (this.#text ??= textOfEntries(this.entries, this.read));
+    // A title may be known both as a draw and as what a hook sent, and this run may have only one of the two.
+    const spans = spansOf(this.recorded, text, (draw) => valueAt(current, draw) !== undefined);
+    return bindingsOf(spans, text, current, textOfEntries(this.fresh, this.read));
   }
 }

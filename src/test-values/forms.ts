@@ -19,6 +19,7 @@ export function formsOf(source: string, value: unknown): Map<string, Form> {
 type Named = [string, Form];
 
 function listOf(source: string, value: unknown): Named[] {
+  if (value === undefined || value === null) return [];
   if (source === 'given') return [['as is', { text: String(value), cut: 'whole' }]];
   if (typeof value === 'string') return source === 'crypto.bytes' ? ofBytes(Buffer.from(value, 'hex')) : ofText(value);
   if (typeof value === 'number') {
@@ -27,7 +28,7 @@ function listOf(source: string, value: unknown): Named[] {
     return Math.abs(value) < 100 ? [] : [['as is', { text: String(value), cut: 'whole', isWeak: true }]];
   }
   if (isRecord(value) && typeof value.$date === 'number') return ofTime(value.$date);
-  if (typeof value !== 'object' || value === null) return [];
+  if (typeof value !== 'object') return [];
   return Object.entries(value).flatMap(([key, item]) =>
     listOf(source, item).map(([name, form]): Named => [`${key} ${name}`, form]),
   );

@@ -28,15 +28,17 @@ export function valueAt(values: TestValues, { scope, key, index }: Place): unkno
 }
 
 /** Which draw each stretch of some traffic came from. The longer stretch wins, and then the scenario's own draw. */
-export function spansOf(values: TestValues, text: TrafficText): Span[] {
+export function spansOf(values: TestValues, text: TrafficText, counts: (draw: Place) => boolean = () => true): Span[] {
   const rank = ({ scope }: Place) => [AT_LOAD, OWN].indexOf(scope);
-  const candidates = drawsIn(values).flatMap(({ value, ...place }) =>
-    sightingsOf(sourceIn(place.key), value, text, ({ isCoarse }) => !isCoarse || rank(place) >= 0).map((each) => ({
-      ...place,
-      ...each,
-      value,
-    })),
-  );
+  const candidates = drawsIn(values)
+    .filter(counts)
+    .flatMap(({ value, ...place }) =>
+      sightingsOf(sourceIn(place.key), value, text, ({ isCoarse }) => !isCoarse || rank(place) >= 0).map((each) => ({
+        ...place,
+        ...each,
+        value,
+      })),
+    );
   const taken = { asked: new Uint8Array(text.asked.length), answered: new Uint8Array(text.answered.length) };
   return candidates
     .sort((a, b) => b.length - a.length || rank(b) - rank(a))

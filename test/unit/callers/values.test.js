@@ -143,3 +143,17 @@ test('an id that an earlier test merely sent is not followed by a later one that
   await record(...order(2));
   assert.deepEqual(await replay(() => json('/teas/1')), { id: 1 });
 });
+
+test("a hook's title is followed by its draw when the new one no longer looks like a name", async () => {
+  const { record, replay, post } = world();
+  const hook = { title: { title: 'hook', recording: 'hook', isHook: true }, name: 'hook' };
+  let title;
+  const seed = (prefix) => async () =>
+    void (title = (await post({ title: prefix + faker.string.alpha(10) }, '/projects')).title);
+  const steps = () => post({ of: title.slice(-10), in: `1 ${title.slice(-10)}` }, '/tasks');
+  await record(seed('1 '), hook);
+  await record(steps);
+  await record(seed(''), hook);
+  await replay(seed(''), hook);
+  assert.equal((await replay(steps)).in, `1 ${title}`);
+});

@@ -152,6 +152,7 @@ export const LOOK_ALIKES = {
       answer: `<script nonce="${nonce}"></script>`,
     },
   ])(hex(24)),
+  'what React writes for no nonce and no token': answer({ nonce: '$undefined', accessToken: '$undefined' }),
   'the nonce of a transaction': answer({ nonce: 17, block: { nonce: '0x0' } }),
   'names in a large script': typed(
     'text/javascript',
