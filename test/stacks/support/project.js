@@ -52,15 +52,16 @@ export function scenarioProject({ name, options }, url, copies) {
     ...Object.fromEntries(Array.from({ length: copies }, (_, index) => [`${index + 1}_test.js`, scenario])),
     'codecept.conf.js': `
       import { driverHelper } from '${ROOT}/test/support/drivers.js';
+      const waitForTimeout = 10_000 * (Number(process.env.CPU_SLOWDOWN) || 1);
       export const config = {
         tests: process.env.TESTS,
         output: './output',
         noGlobals: true,
-        // A screenshot leaves a timer that holds the process for five seconds.
-        plugins: { screenshot: { enabled: !process.env.FAILS_AT_END, on: 'fail' } },
+        // When a screenshot times out, as on a throttled CPU, CodeceptJS never closes its browser.
+        plugins: { screenshot: { enabled: Boolean(process.env.KEEP) && !process.env.FAILS_AT_END, on: 'fail' } },
         helpers: {
           // Steps gives each scenario a new context, so there is nothing for CodeceptJS to clear.
-          ...(await driverHelper('puppeteer', { url: '${url}', restart: false, keepBrowserState: true })),
+          ...(await driverHelper('puppeteer', { url: '${url}', restart: false, keepBrowserState: true, waitForTimeout })),
           Steps: { require: '${STACKS}/support/steps.js' },
           MockRequest: { ...${JSON.stringify(helper)}, ...JSON.parse(process.env.RUN_OPTIONS) },
         },
