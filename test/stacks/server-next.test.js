@@ -14,7 +14,7 @@ testServer(
     t.test('a route handler of the edge runtime, which Next runs in the same process, is replayed too', async () => {
       writeFiles(suite.folder, {
         'edge_test.js':
-          "Feature('Edge'); Scenario('at the edge', ({ I }) => { I.amOnPage('/edge'); I.see('Notebook'); });",
+          "Feature('Edge'); Scenario('at the edge', ({ I }) => { I.amOnPage('/edge'); I.waitForText('Notebook'); });",
       });
       await serving(env, async () => {
         await passes(runScenarios({ ...env, MOCK_MODE: 'record' }, '--grep', 'at the edge'));

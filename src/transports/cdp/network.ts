@@ -15,6 +15,8 @@ const REST_AFTER_REQUESTS = 50;
 const KEEPALIVE_MS = 250;
 /** While recording, the browser keeps bodies up to this size, so that a page or a script can be read after it has loaded. */
 const KEPT_BYTES = 32 * 1024 * 1024;
+/** Of requests that failed with nobody watching, as many as may still be on their way to a pause. */
+const EARLY_FAILURES = 100;
 /** Those that are listened for on a lent session. */
 const EVENTS = [
   'requestWillBeSentExtraInfo',
@@ -43,6 +45,8 @@ export class Network implements TargetListener {
   readonly sockets: NativeSockets;
   readonly serviceWorkers: ServiceWorkerWarnings;
   readonly #watches = new Map<string, NetworkWatch>();
+  /** The page tells of a request that it has aborted at once, which may be before the browser tells of its pause. */
+  readonly #earlyFailures = new Map<string, unknown>();
   readonly #parents = new Map<string, string>();
   readonly #lent: Map<string, Channel>;
   readonly #enabled = new WeakSet<Target>();
@@ -72,6 +76,8 @@ export class Network implements TargetListener {
     this.wake();
     const watch = new NetworkWatch(requestId, frameId);
     this.#watches.set(requestId, watch);
+    const failure = this.#earlyFailures.get(requestId);
+    if (failure) watch.onEvent('Network.loadingFailed', failure);
     return watch;
   }
 
@@ -156,7 +162,15 @@ export class Network implements TargetListener {
 
   #onNetworkEvent(method: string, params: unknown): void {
     if (method.startsWith('Network.webSocket')) return this.sockets.onEvent(method, params);
-    this.#watches.get((params as { requestId: string }).requestId)?.onEvent(method, params);
+    const { requestId } = params as { requestId: string };
+    const watch = this.#watches.get(requestId);
+    watch?.onEvent(method, params);
+    if (
+      !watch &&
+      method === 'Network.loadingFailed' &&
+      this.#earlyFailures.set(requestId, params).size > EARLY_FAILURES
+    )
+      this.#earlyFailures.delete(this.#earlyFailures.keys().next().value!);
     if (method === 'Network.responseReceived')
       this.serviceWorkers.onResponse((params as Protocol.Network.ResponseReceivedEvent).response);
   }
