@@ -40,6 +40,11 @@ export function requestLine({ method, url }: { method: string; url: string }, ba
   return `${method} ${home && url.startsWith(`${home}/`) ? url.slice(home.length) : url}`;
 }
 
+/** The same without the query, for a message that no redactor has seen the request of. */
+export function lineWithoutQuery({ method, url }: { method: string; url: string }, baseUrl?: string): string {
+  return requestLine({ method, url: url.replace(/\?.*/s, '') }, baseUrl);
+}
+
 /** Whether CORS applies. Only a browser knows of it. */
 export function isCrossOrigin(request: { url: string; headers: { origin?: string }; caller?: string }): boolean {
   const { url, headers, caller } = request;

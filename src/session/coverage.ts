@@ -10,7 +10,7 @@ import { TICKET_HEADER, isPreloaded, isSameServer } from '../transports/server/d
 import type { PausedRequest } from '../transports/transport';
 import type { MockingPeriod } from './mocking-period';
 
-export const PRELOAD = 'NODE_OPTIONS=--import=codeceptjs-mock-request/server';
+const PRELOAD = 'NODE_OPTIONS=--import=codeceptjs-mock-request/server';
 
 /** Looking for the preload reads a file, which not every request should pay for. */
 const LOOK_AGAIN_MS = 100;

@@ -3,7 +3,7 @@ import { moment } from '../base/moment';
 import { decompress } from '../http/decompress';
 import { fromWire } from '../http/header-bytes';
 import { headerOf } from '../http/message';
-import { requestLine } from '../http/url';
+import { lineWithoutQuery } from '../http/url';
 import type { Capture } from '../recording/capture';
 import type { NodeCall } from '../transports/node/call';
 import { NodeRequest } from '../transports/node/paused';
@@ -50,7 +50,7 @@ export class ServerCalls {
     if (session.settings.mode !== 'replay') return void request.pass();
     session.scenario.warnOnce(
       'late server call',
-      `The app's server sent ${lineOf(request.request)} after the test that it was for had ended. It got a network error.`,
+      `The app's server sent ${lineWithoutQuery(request.request)} after the test that it was for had ended. It got a network error.`,
     );
     void request.fail('aborted');
   }
@@ -63,10 +63,10 @@ export class ServerCalls {
     if (news.isSocket)
       return period.warnOnce(
         'server socket',
-        `The app's server opened a WebSocket to ${lineOf(news).slice(4)}, which is not recorded.`,
+        `The app's server opened a WebSocket to ${lineWithoutQuery(news).slice(4)}, which is not recorded.`,
       );
     period.blame({
-      headline: `The preload cannot reach ${lineOf(news)}, which the app's server sent to its backend`,
+      headline: `The preload cannot reach ${lineWithoutQuery(news)}, which the app's server sent to its backend`,
       advice:
         "It comes from an edge runtime, or from a client that makes its own connections. Run that code in Node's runtime and send it with fetch, or add it to allow.",
     });
@@ -77,14 +77,10 @@ export class ServerCalls {
     if (period.polly.mode === 'record') return void period.strays.push(...calls.flatMap(toCapture));
     for (const { request } of calls)
       period.warnOnce(
-        `stray ${lineOf(request)}`,
-        `The app's server sent ${lineOf(request)} for no test, as at start-up or for a readiness probe, and it went live. Start the server with MOCK_MODE=replay to have it replayed, or add it to allow.`,
+        `stray ${lineWithoutQuery(request)}`,
+        `The app's server sent ${lineWithoutQuery(request)} for no test, as at start-up or for a readiness probe, and it went live. Start the server with MOCK_MODE=replay to have it replayed, or add it to allow.`,
       );
   }
-}
-
-function lineOf({ method, url }: { method: string; url: string }): string {
-  return requestLine({ method, url: url.replace(/\?.*/s, '') });
 }
 
 function toCapture({ request, startedAt, answer }: Stray): Capture[] {

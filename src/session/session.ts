@@ -61,6 +61,7 @@ export class Session {
         );
     },
   });
+  readonly #warnedTopics = new Set<string>();
   readonly #contracts = new Contracts();
   readonly #heritage = new Heritage();
   readonly #takeFromNode = (paused: PausedRequest) => this.#onRequest(paused, NO_COOKIES);
@@ -81,10 +82,9 @@ export class Session {
   constructor(
     readonly host: Host,
     public config: unknown,
-    private readonly warnedTopics = new Set<string>(),
   ) {
     this.#resolve({});
-    this.scenario = new Scenario(host, this.warnedTopics, this.entered, this.#heritage);
+    this.scenario = new Scenario(host, this.#warnedTopics, this.entered, this.#heritage);
     this.#transports = new BrowserTransports(host, {
       pages: this.#pages,
       onRequest: (paused, transport) => this.#onRequest(paused, transport),
@@ -312,7 +312,7 @@ export class Session {
     this.#hasEnded = false;
     this.#settings = undefined;
     this.#keptCookies = [];
-    this.scenario = new Scenario(this.host, this.warnedTopics, this.entered, this.#heritage);
+    this.scenario = new Scenario(this.host, this.#warnedTopics, this.entered, this.#heritage);
   }
 
   #onRequest(paused: PausedRequest, transport: CookieSource): void {

@@ -1,6 +1,6 @@
 import { ignore } from '../base/waiting';
 import { asksForPage, type HttpRequest } from '../http/message';
-import { requestLine, splitUrl } from '../http/url';
+import { lineWithoutQuery, splitUrl } from '../http/url';
 import type { Claimant, NodeCall, Target } from '../transports/node/call';
 import type { PausedRequest } from '../transports/transport';
 import type { MockingPeriod } from './mocking-period';
@@ -40,8 +40,8 @@ export class TestCalls {
   }
 
   readonly #claim: Claimant = (target) => {
-    const { period, settings } = this.session;
     if (isDrivers(target)) return undefined;
+    const { period, settings } = this.session;
     const isBackend = this.#isBackend(target, period);
     if (!period && isBackend && settings.autoStart && settings.callers.includes('test'))
       return (call) => void this.#takeLater(call);
@@ -107,8 +107,8 @@ export class TestCalls {
       );
   }
 
-  #line({ method, url }: Target): string {
-    return requestLine({ method, url: url.replace(/\?.*/s, '') }, this.session.settings.baseUrl);
+  #line(target: Target): string {
+    return lineWithoutQuery(target, this.session.settings.baseUrl);
   }
 }
 

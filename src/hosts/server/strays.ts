@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { DEFAULT_FOLDER, SERVER_RECORDING, type Origins } from '../../har/format';
 import { withoutHeaders } from '../../http/message';
+import { lineWithoutQuery } from '../../http/url';
 import { HOP_HEADERS, type NodeCall } from '../../transports/node/call';
 import { toWire, type Stray } from '../../transports/server/messages';
 
@@ -46,7 +47,7 @@ export class Strays {
   async #settle(call: NodeCall): Promise<void> {
     const { request } = call;
     const { mode } = this.#hint;
-    const line = `${request.method} ${request.url.replace(/\?.*/s, '')}`;
+    const line = lineWithoutQuery(request);
     if (mode === 'replay' && (await this.#replay(call))) return;
     if (mode === 'replay')
       this.#tell(

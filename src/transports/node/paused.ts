@@ -25,6 +25,7 @@ import {
   type ResponseHead,
   type StreamEnd,
 } from '../../http/message';
+import { lineWithoutQuery } from '../../http/url';
 import { ON_ITS_WAY } from '../observed';
 import type { LiveResponse, PausedRequest, Want } from '../transport';
 import { HOP_HEADERS, type NodeCall, type Upstream } from './call';
@@ -72,8 +73,7 @@ export class NodeRequest implements PausedRequest {
   }
 
   fail(reason: AbortReason): Promise<void> {
-    const { method, url } = this.request;
-    const message = `codeceptjs-mock-request ended ${method} ${url.replace(/\?.*/s, '')} with a network error (${reason})`;
+    const message = `codeceptjs-mock-request ended ${lineWithoutQuery(this.request)} with a network error (${reason})`;
     this.call.fail(this.#liveError ?? Object.assign(new Error(message), { code: CODES[reason] ?? 'ERR_NETWORK' }));
     return Promise.resolve();
   }
